@@ -1,0 +1,1 @@
+"""The evaluator (`signals`, `judging`, `procedures`) and the Faust agents that run it (`stream`)."""

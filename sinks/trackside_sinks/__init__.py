@@ -1,0 +1,1 @@
+"""Where results go: the Parquet store, notifications, the board and the reports."""
