@@ -78,11 +78,10 @@ class Layout:
         unwarned = verdict.metrics.get(self.warning) is None and self.warning in _reported(verdict)
         if valid and result.outcome and unwarned:
             figures[0] = NO_WARNING
-        notes = [f"[{violation.code}] {violation.describe(units)}" for violation in result.violations]
-        return [
-            str(verdict.run), *test, *parameters, "Y" if valid else "N", *figures,
-            (result.outcome or "").title() if valid else "", guard("; ".join(notes) or verdict.info.notes or ""),
-        ]  # fmt: skip
+        notes = [f"{violation.describe(units)} [{violation.code}]" for violation in result.violations]
+        outcome = (result.outcome or "").title() if valid else ""
+        remarks = guard("; ".join(notes) or verdict.info.notes or "")
+        return [str(verdict.run), *test, *parameters, "Y" if valid else "N", *figures, outcome, remarks]
 
 
 def _reported(verdict: Verdict) -> tuple[str, ...]:
