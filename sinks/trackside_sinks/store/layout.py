@@ -1,0 +1,87 @@
+"""What lies where in a store, and how a file gets its name."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+
+from trackside_schemas.errors import StoreError
+from trackside_schemas.files import atomic_write
+from trackside_schemas.recording import stable_id
+from trackside_schemas.run import RunId
+
+FORMAT_VERSION = 1
+MARKER = "store.json"
+CATALOG = "trackside.duckdb"
+RESULTS = "results"
+SAMPLES = "samples"
+_HASH_DIGITS = 32
+
+
+def session_key(rig: str, session: str) -> int:
+    """Stands for the two names in paths, where they could be unsafe, and in joins, where they are slow."""
+    return int(stable_id(rig, session)[:16], 16) >> 1
+
+
+def samples_key(run_id: RunId, take: str) -> str:
+    return f"{run_id.run}_{stable_id(*run_id, take)[:16]}"
+
+
+def write_marker(root: Path) -> None:
+    with atomic_write(root / MARKER) as file:
+        file.write(json.dumps({"format": "trackside-store", "version": FORMAT_VERSION}).encode() + b"\n")
+
+
+def check_marker(root: Path) -> None:
+    """Raises StoreError unless `root` is a store that this release can read."""
+    marker = root / MARKER
+    if not marker.is_file():
+        raise StoreError(
+            f"there is no store in {root} (it has no {MARKER}); name one with --data DIR, "
+            "or make one with `trackside demo`, `ingest` or `import`"
+        )
+    try:
+        newer = (version := json.loads(marker.read_bytes())["version"]) > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError):
+        raise StoreError(f"{marker} is damaged; restore it from a backup") from None
+    if newer:
+        raise StoreError(
+            f"{root} is a store of format {version}, and this release reads up to {FORMAT_VERSION}; "
+            "upgrade Trackside"
+        )
+
+
+def publish(folder: Path, stem: str, content: pa.Buffer) -> Path:
+    """Writes a Parquet file durably, under a name that ends in the hash of its bytes."""
+    path = folder / f"{stem}-{hashlib.sha256(content).hexdigest()[:_HASH_DIGITS]}.parquet"
+    with atomic_write(path) as file:
+        file.write(content)
+    return path
+
+
+def check_hash(path: Path) -> None:
+    """Raises StoreError unless the file is what its name says."""
+    with reading(path), path.open("rb") as file:
+        if not path.stem.endswith("-" + hashlib.file_digest(file, "sha256").hexdigest()[:_HASH_DIGITS]):
+            raise StoreError(f"{path} does not match its hash; restore it from a backup")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns a failure to read a file of the store into a StoreError that names it."""
+    try:
+        yield
+    except (OSError, ValueError, LookupError, pa.ArrowException) as error:
+        reason = str(error).strip().partition("\n")[0]
+        raise StoreError(f"{path} cannot be read ({reason}); `trackside verify` checks the store") from None
+
+
+@contextmanager
+def writing(root: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(f"cannot write to the store in {root}: {error.strerror or error}") from None
