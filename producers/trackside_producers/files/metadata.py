@@ -1,0 +1,92 @@
+"""run.toml and session.toml: checking their keys, layering them, and making a RunInfo of them."""
+
+import datetime as dt
+import os
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from trackside_producers.files.keys import RIG_TABLES, tidy
+from trackside_producers.files.toml import read_toml
+from trackside_schemas.errors import InputError
+from trackside_schemas.limits import MAX_INFO_BYTES
+from trackside_schemas.run import RunInfo
+
+__all__ = ["child_named", "convert", "merge", "read_layer", "read_toml", "run_info", "session_table"]
+
+T = TypeVar("T")
+_EXAMPLES = {"rig": '"rig-1"', "session": '"2026-03-02-fcw"', "run": "1", "scenario": '"fcw-stopped"'}
+_PLAIN_WORDS = {
+    "`int`": "a whole number", "`float`": "a number", "`str`": "text", "`bool`": "true or false",
+    "`object`": "a table", "`array`": "a list", " | null": "", "Object contains unknown field": "there is no key",
+    "Invalid RFC3339 encoded datetime": "expected a date and time such as 2026-03-02T09:02:00Z",
+    "Invalid RFC3339 encoded date": "expected a date such as 2026-03-02", "Invalid enum value": "it cannot be",
+    "Expected": "expected",
+}  # fmt: skip
+
+
+def read_layer(path: Path) -> dict[str, Any]:
+    """One run.toml or session.toml, with its keys checked and in Trackside's spelling."""
+    return tidy(read_toml(path), path)
+
+
+def session_table(folder: Path) -> dict[str, Any]:
+    """The keys of every session.toml in and above a folder. The nearer file wins, key by key."""
+    table: dict[str, Any] = {}
+    here = Path(os.path.normpath(folder.absolute()))
+    for place in (*reversed(here.parents), here):
+        if path := child_named(place, "session.toml"):
+            table = merge(table, read_layer(path))
+    return table
+
+
+def child_named(folder: Path, name: str) -> Path | None:
+    """The file of that name, in the letter cases that Windows users give it."""
+    stem, suffix = name.split(".")
+    spellings = (name, name.capitalize(), name.upper(), f"{stem}.{suffix.upper()}")
+    return next((folder / spelt for spelt in spellings if os.path.isfile(folder / spelt)), None)  # noqa: PTH113
+
+
+def merge(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        both_tables = isinstance(value, dict) and isinstance(below.get(key), dict)
+        merged[key] = merge(below[key], value) if both_tables else value
+    return merged
+
+
+def run_info(table: dict[str, Any], path: Path) -> RunInfo:
+    """Raises InputError, naming `path`, for a missing key, a likely typo or a value of the wrong kind.
+
+    It reads no file. To inherit a session's keys, pass `merge(session_table(folder), read_layer(path))`.
+    """
+    fields = {key: value for key, value in tidy(table, path).items() if key not in RIG_TABLES}
+    for key, example in _EXAMPLES.items():
+        if key not in fields:
+            raise InputError(f"{path}: no {key} is given; add a line such as {key} = {example}")
+    for key in ("scenario", "source"):
+        if isinstance(fields.get(key), str):
+            fields[key] = re.sub(r"[\s_]+", "-", unicodedata.normalize("NFKC", fields[key]).lower())
+    if isinstance(fields.get("date"), dt.datetime):
+        fields["date"] = fields["date"].date()
+    if type(fields.get("started_at")) is dt.date:
+        fields.setdefault("date", fields.pop("started_at"))
+    info = convert(fields, RunInfo, str(path))
+    if len(msgspec.json.encode(info)) > MAX_INFO_BYTES:
+        raise InputError(f"{path}: the run's keys take more than the limit, {MAX_INFO_BYTES} bytes")
+    return info
+
+
+def convert(value: Any, kind: type[T], place: str) -> T:
+    """Checks part of a TOML file against its type. Raises InputError in the file's own terms."""
+    try:
+        return msgspec.convert(value, kind, strict=False)
+    except msgspec.ValidationError as error:
+        reason, _, key = str(error).partition(" - at `$")
+        for jargon, plain in _PLAIN_WORDS.items():
+            reason = reason.replace(jargon, plain)
+        where = f"{place}: {key.strip('.`')}" if key else place
+        raise InputError(f"{where}: {reason}; docs/recordings.md lists what each key takes") from None
