@@ -14,7 +14,7 @@ from trackside_schemas.batches import BATCH_SCHEMA
 from trackside_schemas.errors import StoreError
 from trackside_schemas.files import atomic_write
 from trackside_sinks.store.columns import COLUMNS, SCHEMA
-from trackside_sinks.store.layout import CATALOG, RESULTS, SAMPLES
+from trackside_sinks.store.layout import CATALOG, FILE_PATTERN, RESULTS, SAMPLES
 from trackside_sinks.store.views import VIEWS, View, literal
 
 # Nothing is fetched from the network behind the user's back.
@@ -77,9 +77,9 @@ def _define(db: duckdb.DuckDBPyConnection, folder: str, views: Mapping[str, View
         CREATE MACRO samples_in(pattern) AS TABLE
             SELECT *, '' AS filename, '' AS rig, '' AS session, 0::BIGINT AS run FROM ({no_samples});
         CREATE MACRO current_rows() AS TABLE
-            FROM results_in({literal(f"{folder}{RESULTS}/*.parquet")}) UNION ALL BY NAME {no_results};
-        CREATE MACRO sample_names() AS TABLE FROM names_in({literal(f"{folder}{SAMPLES}/*/*.parquet")});
-        CREATE MACRO sample_rows() AS TABLE FROM samples_in({literal(f"{folder}{SAMPLES}/*/*.parquet")});
+            FROM results_in({literal(f"{folder}{RESULTS}/{FILE_PATTERN}")}) UNION ALL BY NAME {no_results};
+        CREATE MACRO sample_names() AS TABLE FROM names_in({literal(f"{folder}{SAMPLES}/*/{FILE_PATTERN}")});
+        CREATE MACRO sample_rows() AS TABLE FROM samples_in({literal(f"{folder}{SAMPLES}/*/{FILE_PATTERN}")});
     """)  # the union supplies any column that is newer than every file
     for name, view in views.items():
         db.execute(f"CREATE VIEW {name} AS {view.sql}; COMMENT ON VIEW {name} IS {literal(view.meaning)}")

@@ -19,6 +19,8 @@ CATALOG = "trackside.duckdb"
 RESULTS = "results"
 SAMPLES = "samples"
 _HASH_DIGITS = 32
+# Strict, so that "NAME copy.parquet" doubles no run, and a Mac's "._NAME.parquet" breaks no query.
+FILE_PATTERN = f"[0-9]*-{'?' * _HASH_DIGITS}.parquet"
 
 
 def session_key(rig: str, session: str) -> int:

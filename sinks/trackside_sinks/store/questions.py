@@ -49,7 +49,7 @@ _ALL = (
     Question(
         "warning_margins",
         "Warning margin",
-        "How much earlier than required each vehicle warns, over its valid runs. Leads to the latest warning.",
+        "How much earlier than required each vehicle warns, over valid runs. Leads to the least margin.",
         f"""SELECT {_VEHICLE}, scenario, count(*) AS runs, avg(ttc_margin_s) AS mean_margin_s,
                 min(ttc_margin_s) AS min_margin_s, max(ttc_margin_s) AS max_margin_s, {_lead("ttc_margin_s")}
             FROM runs WHERE {_VALID} AND ttc_margin_s IS NOT NULL AND {{chosen}}
@@ -71,7 +71,8 @@ _ALL = (
                     avg(criterion_margin) AS mean_margin, {_lead("criterion_margin")}
                 FROM runs WHERE {_VALID} AND criterion_margin IS NOT NULL AND model_year IS NOT NULL
                 GROUP BY {_VEHICLE}, scenario, condition, criterion, unit)
-            WINDOW years AS (PARTITION BY source, make, model, scenario, condition, criterion ORDER BY model_year)
+            WINDOW years AS (
+                PARTITION BY source, make, model, scenario, condition, criterion ORDER BY model_year)
             QUALIFY {{chosen}} ORDER BY source, make, model, scenario, condition, model_year""",
         {
             "mean_margin": "Mean criterion_margin of the valid runs [unit]",
@@ -82,7 +83,7 @@ _ALL = (
     Question(
         "invalid_rates",
         "Invalid-run rate",
-        "The share of trials that were invalid, by rig, driver and scenario. Leads to the latest invalid run.",
+        "The share of trials that were invalid, by rig, driver and scenario. Leads to the latest of them.",
         f"""SELECT source, rig, driver, scenario, count(*) AS runs,
                 count(*) FILTER (outcome = 'invalid') AS invalid, invalid / count(*) AS invalid_rate,
                 unnest(arg_min({{'session': session, 'run': run}},
@@ -127,7 +128,8 @@ _ALL = (
         f"""SELECT {_VEHICLE}, scenario, condition, passes, fails, passes_needed, criterion, unit,
                 closest_margin, closest_limit, rig, session, closest_run AS run
             FROM series
-            WHERE status = 'pass' AND (fails > 0 OR closest_margin < {NARROW} * abs(closest_limit)) AND {{chosen}}
+            WHERE status = 'pass' AND (fails > 0 OR closest_margin < {NARROW} * abs(closest_limit))
+                AND {{chosen}}
             ORDER BY source, fails DESC, closest_margin / abs(closest_limit), rig, session, run""",
         {},
     ),
@@ -144,7 +146,7 @@ _ALL = (
     Question(
         "outcome_by_speed",
         "Outcome against nominal speed",
-        "For scenarios whose speed is a parameter, the outcomes at each speed. Leads to a failed run, if any.",
+        "For scenarios whose speed is a parameter, the outcomes at each speed. Leads to any failed run.",
         f"""SELECT {_VEHICLE}, scenario, nominal_sv_speed_mps, count(*) AS runs,
                 count(*) FILTER (outcome = 'pass') AS passes, count(*) FILTER (outcome = 'fail') AS fails,
                 count(*) FILTER (outcome = 'invalid') AS invalid,

@@ -15,7 +15,7 @@ from trackside_schemas.errors import StoreError
 from trackside_schemas.recording import Recording, Signal, sample_bytes
 from trackside_schemas.run import RunId, RunInfo
 from trackside_schemas.verdict import PARTIAL, Verdict
-from trackside_sinks.store.layout import SAMPLES, publish, reading, samples_key, session_key
+from trackside_sinks.store.layout import FILE_PATTERN, SAMPLES, publish, reading, samples_key, session_key
 
 DATA_DIGITS = 16
 
@@ -27,7 +27,7 @@ def session_folder(root: Path, key: int) -> Path:
 def files_of(root: Path, run_id: RunId, take: str) -> list[Path]:
     """A take's files, the fullest last."""
     folder = session_folder(root, session_key(run_id.rig, run_id.session))
-    return sorted(folder.glob(f"{samples_key(run_id, take)}-*.parquet"))
+    return sorted(path for path in folder.glob(f"{samples_key(run_id, take)}-*") if path.match(FILE_PATTERN))
 
 
 def is_whole(path: Path) -> bool:
@@ -40,7 +40,7 @@ def holds(path: Path, data_hash: str) -> bool:
 
 def write_seed(root: Path) -> None:
     """An empty file, as DuckDB refuses a pattern that matches nothing."""
-    publish(session_folder(root, 0), "empty", _encode(RunId("", "", 0), "", {}))
+    publish(session_folder(root, 0), "0_empty", _encode(RunId("", "", 0), "", {}))
 
 
 def write(root: Path, run_id: RunId, take: str, signals: Mapping[str, Signal], partial: bool) -> None:

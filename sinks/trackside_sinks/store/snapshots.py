@@ -20,7 +20,7 @@ from trackside_sinks.store.columns import SCHEMA
 from trackside_sinks.store.layout import publish, reading
 
 GROUP_ROWS = 4096  # finding a session reads one row group; a query pays for each in the footers
-_NAME = re.compile(r"(\d{12})-(\d{12})-[0-9a-f]+\.parquet")
+_NAME = re.compile(r"(\d{12})-(\d{12})-[0-9a-f]{32}\.parquet")
 
 
 class Snapshot(NamedTuple):
