@@ -8,6 +8,7 @@ import msgspec
 
 from trackside_processors import procedures
 from trackside_producers import simulator
+from trackside_producers.files.metadata import convert
 from trackside_producers.runlogs import LogRow, RunLog
 from trackside_producers.simulator.options import (
     DEFAULT_BEHAVIOUR,
@@ -22,8 +23,18 @@ from trackside_schemas.errors import InputError
 from trackside_schemas.recording import Recording, stable_id
 from trackside_schemas.run import AlertSettings, RunInfo, Vehicle
 
-__all__ = ["Behaviour", "Driver", "Sensors", "possible_faults", "reenact", "simulate"]
+__all__ = [
+    "DEFAULT_RIG",
+    "DEFAULT_SESSION",
+    "Behaviour",
+    "Driver",
+    "Sensors",
+    "possible_faults",
+    "reenact",
+    "simulate",
+]
 
+DEFAULT_RIG, DEFAULT_SESSION = "sim-1", "simulated"
 _VEHICLE = Vehicle(make="Simulated", model="Car")
 _FIRST_RUN_AT, _BETWEEN_RUNS = dt.time(9, tzinfo=dt.UTC), dt.timedelta(minutes=3)
 
@@ -31,8 +42,8 @@ _FIRST_RUN_AT, _BETWEEN_RUNS = dt.time(9, tzinfo=dt.UTC), dt.timedelta(minutes=3
 def simulate(
     scenario: str,
     *,
-    rig: str = "sim-1",
-    session: str = "simulated",
+    rig: str = DEFAULT_RIG,
+    session: str = DEFAULT_SESSION,
     run: int = 1,
     seed: int = 0,
     faults: Iterable[str] = (),
@@ -51,6 +62,7 @@ def simulate(
         alert=AlertSettings(auditory_hz=behaviour.tone_hz),
         parameters=dict(parameters or {}),
     )
+    _check_identity(info)
     setup, faults = procedures.scenario(scenario, info.parameters).setup, tuple(faults)
     if faults:
         simulator.check_faults(faults, possible_faults(scenario, info.parameters), scenario)
@@ -87,7 +99,16 @@ def reenact(
             raise InputError(f"{row.place}: {error}") from None
 
 
+def _check_identity(info: RunInfo) -> None:
+    convert(
+        {"rig": info.rig, "session": info.session, "run": info.run, "scenario": info.scenario},
+        RunInfo,
+        "the run",
+    )
+
+
 def _reenact(row: LogRow, info: RunInfo, seed: int, sensors: Sensors) -> Recording:
+    _check_identity(info)
     setup = procedures.scenario(info.scenario, info.parameters).setup
     car = Behaviour(
         tone_hz=info.alert.auditory_hz or DEFAULT_BEHAVIOUR.tone_hz,

@@ -40,7 +40,7 @@ def _figure(cell: str, column: Column, size: float, table: Rows) -> float | None
         raise ValueError(f"{cell!r} is negative; give it without the sign")
     if abs(number * size) > _PLAUSIBLE[METRICS[column.metric].quantity]:
         raise ValueError(f"{cell!r} is too large to be true; check its decimal mark and the column's unit")
-    return round(number * size, 9) + 0.0  # a workbook's 2.9299999999999997 is the CSV's 2.93
+    return round(number, 9) * size + 0.0  # a workbook's 2.9299999999999997 is the CSV's 2.93
 
 
 def read_parameters(cells: list[str], header: Header, table: Rows) -> dict[str, float | bool]:

@@ -11,7 +11,7 @@ from trackside_producers.files.metadata import merge, read_layer, run_info
 from trackside_producers.files.text import Rows, read_rows
 from trackside_producers.runlogs.rows import LogRow, Sheet
 from trackside_schemas.errors import InputError
-from trackside_schemas.run import RunInfo
+from trackside_schemas.run import RunInfo, Source
 from trackside_schemas.runlog import RUN, STATIC_SCENARIO, VALID
 
 DEFAULT_RIG = "history"
@@ -42,8 +42,10 @@ def read_log(path: Path, overrides: Mapping[str, Any] | None = None) -> RunLog:
             )
     if not rows:
         raise InputError(
-            f"{path}: no runs found under a header with {RUN!r} and {VALID!r}; docs/run-logs.md shows a run log"
+            f"{path}: no runs found under a header with {RUN!r} and {VALID!r}; see docs/run-logs.md"
         )
+    if any(sheet.simulated for sheet in sheets):
+        rows = {run: replace(row, info=_from("simulated", row.info)) for run, row in rows.items()}
     warnings = tuple(warning for sheet in sheets for warning in sheet.warnings)
     return RunLog(path, tuple(rows[run] for run in sorted(rows)), warnings)
 
@@ -74,4 +76,8 @@ def _session(path: Path, overrides: dict[str, Any]) -> RunInfo:
     table = {"rig": DEFAULT_RIG, "session": path.stem} | (read_layer(beside) if beside else {})
     table = merge(table, overrides) | {"run": 0, "scenario": STATIC_SCENARIO}
     info = run_info(table, beside if beside and not overrides else path)
-    return info if info.source == "simulated" else msgspec.structs.replace(info, source="imported")
+    return info if info.source == "simulated" else _from("imported", info)
+
+
+def _from(source: Source, info: RunInfo) -> RunInfo:
+    return msgspec.structs.replace(info, source=source)

@@ -48,6 +48,7 @@ class Sheet:
 
     def __init__(self, table: Rows, name: str, session: RunInfo) -> None:
         self.warnings: list[str] = []
+        self.simulated = False  # whether a title or a footnote says so
         self._table, self._name, self._session = table, name, session
         self._header: Header | None = None
         self._test: dict[str, str] = {}
@@ -62,7 +63,7 @@ class Sheet:
                 elif self._header and (row := self._row(self._header, cells, place)):
                     yield row
                 elif any(map(_SIMULATED.search, cells)):
-                    self._session = replace(self._session, source="simulated")
+                    self.simulated = True
             except ValueError as error:
                 raise InputError(f"{place}: {error}") from None
 
