@@ -70,7 +70,10 @@ def asking(store: Store) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
         with store.connect() as db:
             db.execute("SET python_enable_replacements = false")  # or a mistyped view finds our variables
-            yield db
+            try:
+                yield db
+            finally:
+                db.interrupt()  # or closing waits for a query that was broken off
     except RuntimeError as error:
         if str(error) == "Query interrupted":  # how DuckDB reports Ctrl-C
             raise KeyboardInterrupt from None

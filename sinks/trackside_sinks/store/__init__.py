@@ -1,6 +1,6 @@
 """The store: verdicts, strikes and samples in Parquet files, under DuckDB views. See docs/store.md."""
 
 from trackside_sinks.store.sessions import SessionSummary
-from trackside_sinks.store.store import Store
+from trackside_sinks.store.store import EntryError, Store
 
-__all__ = ["SessionSummary", "Store"]
+__all__ = ["EntryError", "SessionSummary", "Store"]

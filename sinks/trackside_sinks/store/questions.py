@@ -33,7 +33,8 @@ class Question:
             raise InputError(f"there is no filter {unknown[0]!r}; there are {', '.join(FILTERS)}")
         given = {name: value for name, value in filters.items() if value is not None}
         condition = " AND ".join(f"{name} = ${name}" for name in given) or "true"
-        return pa.table(db.sql(self.sql(condition), params=given))
+        with db.cursor() as own:  # the caller may have a result half read
+            return pa.table(own.sql(self.sql(condition), params=given))
 
 
 def _lead(score: str) -> str:

@@ -24,6 +24,10 @@ from trackside_sinks.store.sessions import SessionSummary, summaries
 from trackside_sinks.store.snapshots import Listing, Snapshots
 
 
+class EntryError(StoreError):
+    """An entry can never be stored, though the store is sound."""
+
+
 class Store:
     """A folder of results and samples. Any number of threads and processes may use one at once.
 
@@ -38,7 +42,10 @@ class Store:
         layout.check_marker(self.path)
 
     def add(self, entries: Iterable[Entry]) -> list[Entry]:
-        """Keeps all of the entries or none, durably, and returns those that were news."""
+        """Keeps all of the entries or none, durably, and returns those that were news.
+
+        Raises EntryError if one of them is at fault.
+        """
         arrivals = [(entry, *_checked(entry)) for entry in entries]
         if not arrivals:
             return []
@@ -53,7 +60,7 @@ class Store:
                     filed[entry.id] = Filed(text, stored_at)
                     news.append(entry)
             if changed := dict.fromkeys((entry.rig, entry.session) for entry in news):
-                parts = (pa.Table.from_pylist(session_rows(*sessions[name]), SCHEMA) for name in changed)
+                parts = (_table(*sessions[name]) for name in changed)
                 self._snapshots.write(listing.generation + 1, listing.generation + 2, parts)
             else:
                 sync_folder(self._snapshots.folder)  # a killed writer may have left them there unsynced
@@ -128,6 +135,14 @@ class Store:
         return ledger, filed
 
 
+def _table(ledger: Ledger, filed: dict[str, Filed]) -> pa.Table:
+    try:
+        return pa.Table.from_pylist(session_rows(ledger, filed), SCHEMA)
+    except OverflowError as error:
+        rig, session, _ = ledger.entries[-1].run_id
+        raise EntryError(f"an entry of {rig}/{session} cannot be stored: {error}") from None
+
+
 def _decode(text: str) -> Entry:
     if not isinstance(event := decode_event(text.encode()), Entry):
         raise WireError("it is neither a verdict nor a strike")
@@ -142,4 +157,4 @@ def _checked(entry: Entry) -> tuple[Entry, str]:
         text = encode_event(entry).decode()
         return _decode(text), text
     except (WireError, UnicodeError, TypeError) as error:
-        raise StoreError(f"{entry.run_id} cannot be stored: {error}") from None
+        raise EntryError(f"{entry.run_id} cannot be stored: {error}") from None
