@@ -44,6 +44,8 @@ METRICS = {
         Metric("light_delay_s", "Sound to light", "time", "Onset of the light, less that of the sound"),
         Metric("auditory_hz", "Tone", "frequency", "Frequency of the auditory alert, as heard in the run"),
         Metric("haptic_hz", "Vibration", "frequency", "Frequency of the haptic alert, as felt in the run"),
+        Metric("auditory_lead_s", "Sound's lead", "time", "From the sound's onset to automatic braking"),
+        Metric("visual_lead_s", "Light's lead", "time", "From the light's onset to automatic braking"),
         Metric("fundamental_hz", "Fundamental", "frequency", "Lowest partial of the auditory alert"),
         Metric("pulse_rate_hz", "Pulse rate", "frequency", "Pulses a second of the auditory alert"),
         Metric("duty_cycle", "Duty cycle", "fraction", "Share of each pulse period with the sound on"),

@@ -50,6 +50,8 @@ class Waveform:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", np.ascontiguousarray(self.values, dtype=np.float32))
+        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+        object.__setattr__(self, "start_s", float(self.start_s))
         if self.values.ndim != 1:
             raise InputError(f"a waveform is one row of samples, not an array of shape {self.values.shape}")
         if not 0 < self.rate_hz <= MAX_RATE_HZ:

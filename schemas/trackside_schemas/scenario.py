@@ -42,6 +42,7 @@ class Choice(Struct, frozen=True):
 
     name: str
     text: str
+    programme: str = ""  # empty where it holds for all
 
 
 class RuleSheet(Struct, frozen=True):

@@ -11,7 +11,7 @@ LBF = 4.4482216152605
 UnitSystem = Literal["us", "metric"]
 Quantity = Literal[
     "time", "speed", "lateral_speed", "distance", "acceleration", "g", "yaw_rate", "force", "fraction",
-    "frequency", "temperature", "code", "flag", "level",
+    "frequency", "temperature", "visibility", "angle", "code", "flag", "level",
 ]  # fmt: skip
 
 
@@ -33,6 +33,8 @@ _US: dict[Quantity, DisplayUnit] = {
     "fraction": DisplayUnit("", 1, 2),
     "frequency": DisplayUnit("Hz", 1, 1),
     "temperature": DisplayUnit("°C", 1, 1),
+    "visibility": DisplayUnit("km", 1, 1),
+    "angle": DisplayUnit("°", 1, 0),
     "code": DisplayUnit("", 1, 0),
     "flag": DisplayUnit("", 1, 0),
     "level": DisplayUnit("", 1, 2),

@@ -39,6 +39,7 @@ class Check(Struct, frozen=True, omit_defaults=True, kw_only=True):
     end_s: float | None = None
     low: float | None = None
     high: float | None = None
+    exclusive: bool = False  # a value on a limit is outside
     level: float | None = None
     value: float | None = None
     time_s: float | None = None
@@ -60,7 +61,8 @@ class Check(Struct, frozen=True, omit_defaults=True, kw_only=True):
         low, high = (None if x is None else self._bare(x, units, extra_digits) for x in (self.low, self.high))
         if low and high:
             return low if self.low == self.high else f"{low} to {high}"
-        return f"at least {low}" if low else f"at most {high}" if high else "any"
+        above, below = ("above", "below") if self.exclusive else ("at least", "at most")
+        return f"{above} {low}" if low else f"{below} {high}" if high else "any"
 
     def describe(self, units: UnitSystem = "us") -> str:
         """Such as "POV speed 46.4 mph at 7.2 s, allowed 44.0 to 46.0"."""
@@ -81,7 +83,9 @@ class Check(Struct, frozen=True, omit_defaults=True, kw_only=True):
 
     def _digits_to_tell_apart(self, value: float, units: UnitSystem) -> int:
         """A broken rule must not read "46.0 mph, allowed 44.0 to 46.0"."""
-        limits = [limit for limit in (self.low, self.high) if limit is not None and self.status == "broken"]
+        if self.status != "broken":
+            return 0
+        limits = [limit for limit in (self.low, self.high) if limit is not None and limit != value]
         for extra in range(4):
             if self._bare(value, units, extra) not in [self._bare(x, units, extra) for x in limits]:
                 return extra

@@ -1,0 +1,84 @@
+"""Listening to a trial's alert sensors: which alerts came, and when."""
+
+from trackside_processors.choices import SAME_ALERT_S
+from trackside_processors.judging.instants import START
+from trackside_processors.judging.trial import Trial
+from trackside_processors.signals import traces
+from trackside_processors.signals.light import lamp_onset
+from trackside_processors.signals.onset import Onset, tone_onset
+from trackside_processors.signals.tone import SENSES, Tone, find_tones
+from trackside_processors.signals.waves import as_waveform
+from trackside_schemas.channels import ALERT_SENSORS, channel
+
+_SAME_PITCH = 0.012
+
+
+def listen(
+    trial: Trial, since_s: float = float("-inf"), known: dict[str, Onset] | None = None
+) -> dict[str, Onset]:
+    """The onset of each kind of alert. A live check passes what it has `known` up to `since_s`."""
+    onsets = dict(known or {})
+    if not trial.scenario.alerts or (start_s := trial.when(START)) is None:
+        return onsets
+    until_s = trial.when(trial.scenario.listen_until)
+    until_s = trial.recording.end_s if until_s is None else until_s
+    # The lamp and the flag go first, as they help to tell which tone is the alert.
+    for kind in ("flag", "visual", "auditory", "haptic"):
+        if kind not in onsets and trial.has(ALERT_SENSORS[kind]):
+            cues = [onsets[cue].time_s for cue in ("flag", "visual") if cue in onsets]
+            if onset := _onset(trial, kind, max(start_s, since_s), until_s, cues):
+                onsets[kind] = onset
+    return onsets
+
+
+def _onset(trial: Trial, kind: str, start_s: float, until_s: float, cues: list[float]) -> Onset | None:
+    name = ALERT_SENSORS[kind]
+    signal = trial.recording.signals[name]
+    if kind == "flag":
+        edge_s = traces.rising_edge(traces.measured(signal), start_s)
+        return Onset(edge_s) if edge_s is not None and edge_s <= until_s else None
+    wave = as_waveform(signal)
+    if kind == "visual":
+        return lamp_onset(wave, start_s, until_s)
+    named_hz, sense = getattr(trial.recording.info.alert, f"{kind}_hz"), SENSES[kind]
+    needed_hz = 2 * (named_hz or 2 * sense.search_hz[0]) * (1 + sense.half_width)
+    if wave.rate_hz <= needed_hz:
+        trial.problems.append(
+            f"{channel(name).label} is sampled at {wave.rate_hz:g} Hz; it needs over {needed_hz:g} Hz"
+        )
+        return None
+    tones = find_tones(wave, kind, named_hz, start_s, until_s)
+    believed = [tone for tone in tones if not tone.doubtful or (named_hz and _is_cued(tone, cues))]
+    if not (tone := _choose(trial, kind, believed, cues, named=bool(named_hz))):
+        return None
+    onset = tone_onset(wave, tone, named_hz or round(tone.frequency_hz), sense.half_width, start_s)
+    return onset if onset.time_s <= until_s else None
+
+
+def _is_cued(tone: Tone, cues: list[float]) -> bool:
+    return any(abs(tone.start_s - cue) <= SAME_ALERT_S for cue in cues)
+
+
+def _choose(trial: Trial, kind: str, tones: list[Tone], cues: list[float], *, named: bool) -> Tone | None:
+    """The tone with which the alert opens. Pitches that begin close together are one alert."""
+    if not tones:
+        return None
+    first = tones[0]
+    opening = [tone for tone in tones if tone.start_s - first.start_s <= SAME_ALERT_S]
+    others = [tone for tone in tones if not any(_same_pitch(tone, one) for one in opening)]
+    if not others or any(_is_cued(tone, cues) for tone in opening):
+        # Partials of one chime begin in the same frame or the next; the spectrum's strongest is the tone.
+        together = [tone for tone in opening if tone.start_s - first.start_s <= first.frame_s]
+        return max(together, key=lambda tone: tone.power)
+    if any(_is_cued(tone, cues) for tone in others):
+        return _choose(trial, kind, others, cues, named=named)
+    if not named:
+        trial.problems.append(
+            f"The run holds tones of {first.frequency_hz:.0f} and {others[0].frequency_hz:.0f} Hz;"
+            f" name the alert's as {kind}_hz under [alert]"
+        )
+    return first
+
+
+def _same_pitch(one: Tone, other: Tone) -> bool:
+    return abs(one.frequency_hz - other.frequency_hz) < max(_SAME_PITCH * one.frequency_hz, 0.5 / one.frame_s)

@@ -1,0 +1,54 @@
+"""The instants that several procedures share."""
+
+from trackside_processors.choices import POV_BRAKING_MPS2, STOPPED_MPS, choice
+from trackside_processors.judging.instants import (
+    END,
+    START,
+    Earliest,
+    FallsTo,
+    Found,
+    Instant,
+    RisesTo,
+    Trigger,
+)
+from trackside_processors.judging.trial import Trial
+from trackside_schemas.channels import ALERT_SENSORS
+from trackside_schemas.units import G
+
+_CLOSING_MPS = choice(
+    "Minimum range",
+    0.5,
+    "Minimum range lies where the closing speed, once above {} m/s, first passes through zero or the SV"
+    " stops. The range is too flat there to locate it.",
+)
+
+
+def _alert(kind: str) -> Instant:
+    return Found(
+        f"the {kind} alert", lambda trial: trial.onsets[kind].time_s if kind in trial.onsets else None
+    )
+
+
+def _warning(trial: Trial) -> float | None:
+    return min(
+        (onset.time_s for kind, onset in trial.onsets.items() if kind in trial.scenario.alerts), default=None
+    )
+
+
+ALERTS = {kind: _alert(kind) for kind in ALERT_SENSORS}
+WARNING = Found("the warning", _warning)
+
+CONTACT = Earliest(FallsTo("range", 0.0, after=START), Trigger("contact", after=START)).called("contact")
+# The start can rest on a filtered trace, so the cut before filtering cannot wait for the start.
+IMPACT = Earliest(FallsTo("range", 0.0), Trigger("contact"))
+
+SV_STOPS = FallsTo("sv_speed", STOPPED_MPS, after=START).called("when the SV stops")
+POV_STOPS = FallsTo("pov_speed", STOPPED_MPS, after=START).called("when the POV stops")
+POV_SLOWS = RisesTo("pov_deceleration", POV_BRAKING_MPS2)
+POV_BRAKING = Trigger("pov_brake", without=POV_SLOWS).called("POV braking")
+AUTOMATIC_BRAKING = RisesTo("sv_deceleration", 0.15 * G, after=START).by(END).called("automatic braking")
+
+
+def speeds_match(after: Instant) -> Instant:
+    closing = RisesTo("closing_speed", _CLOSING_MPS, after=after)
+    return Earliest(FallsTo("closing_speed", 0.0, after=closing), SV_STOPS).called("minimum range")

@@ -1,0 +1,1 @@
+"""Plain functions on signals: filters, crossings, and the onset of each kind of alert."""

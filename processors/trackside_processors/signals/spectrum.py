@@ -1,0 +1,86 @@
+"""A spectrogram of an alert sensor, and the narrow lines that stand out in it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import fft, signal
+
+from trackside_schemas.recording import Floats, Floats32, Waveform
+
+Indices = NDArray[np.intp]
+_LOBE = 3  # bins from a line's centre to where the Hann window has stopped spreading it
+_PROMINENCE = 16.0  # 12 dB over the bins on either side
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Spectral peaks in order of time. Each array has one entry a peak."""
+
+    frame: Indices
+    bin: Floats  # interpolated
+    power: Floats
+    prominence: Floats
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    power: Floats32  # by frame and bin
+    bin_hz: float
+    first_s: float  # the middle of the first frame
+    hop_s: float
+
+    @classmethod
+    def of(cls, wave: Waveform, frame_s: float, hops: int, top_hz: float) -> "Spectrogram":
+        """Hann frames that overlap `hops` deep, with the bins up to a little above `top_hz`."""
+        size = fft.next_fast_len(max(round(frame_s * wave.rate_hz), 16), real=True)
+        hop, bin_hz = size // hops, wave.rate_hz / size
+        values = np.pad(wave.values, (0, size - len(wave.values))) if len(wave.values) < size else wave.values
+        frames = sliding_window_view(values, size)[::hop]
+        bins = min(round(top_hz / bin_hz) + 16, size // 2 + 1)
+        power = np.empty((len(frames), bins), np.float32)
+        for first in range(0, len(frames), 32):  # a block at a time stays in the processor's cache
+            spectra = fft.rfft(frames[first : first + 32] * _hann(size), overwrite_x=True)[:, :bins]
+            power[first : first + 32] = spectra.real**2 + spectra.imag**2
+        # The floor stands in for the noise that a synthetic signal lacks.
+        power += max(float(power[:, 2:].max()) * 1e-9, 1e-30)
+        return cls(power, bin_hz, wave.start_s + size / 2 / wave.rate_hz, hop / wave.rate_hz)
+
+    def time_s(self, frame: Indices) -> Floats:
+        return self.first_s + frame * self.hop_s
+
+    def lines(self, low_hz: float, high_hz: float, flank: int) -> Lines:
+        """Peaks that stand clear of the `flank` bins on either side, which a thump or a hiss never does."""
+        top = self.power.shape[1] - 1
+        bins = np.arange(max(int(low_hz / self.bin_hz), _LOBE), min(int(high_hz / self.bin_hz) + 2, top))
+        here = self.power[:, bins]
+        peak = (here > self.power[:, bins - 1]) & (here >= self.power[:, bins + 1])
+        peak &= here > 3 * np.maximum(
+            self.power[:, bins - _LOBE], self.power[:, np.minimum(bins + _LOBE, top)]
+        )
+        frame, column = np.nonzero(peak)
+        at, offsets = bins[column], np.arange(_LOBE, _LOBE + flank)
+        beside = np.abs(at[:, None] + np.concatenate((-offsets, offsets)))
+        beside = np.where(beside > top, np.maximum(2 * top - beside - 2 * _LOBE, 0), beside)
+        prominence = self.power[frame, at] / np.sort(self.power[frame[:, None], beside], axis=1)[:, flank]
+        frame, at, prominence = (array[prominence > _PROMINENCE] for array in (frame, at, prominence))
+        below, centre, above = (
+            np.log(self.power[frame, at + step].astype(np.float64)) for step in (-1, 0, 1)
+        )
+        shift = 0.5 * (below - above) / np.minimum(below - 2 * centre + above, -1e-9)
+        return Lines(frame, at + shift, np.exp(centre), prominence.astype(np.float64))
+
+    def background(self, frame: int, frames: int) -> Floats32:
+        """The spectrum in the quieter moments just before `frame`; zero where there is no before."""
+        before = self.power[max(frame - frames, 0) : max(frame - 1, 0)]
+        if not len(before):
+            return np.zeros(self.power.shape[1], np.float32)
+        quiet: Floats32 = np.sort(before, axis=0)[len(before) // 3]
+        return quiet
+
+
+@lru_cache(maxsize=32)
+def _hann(size: int) -> Floats32:
+    return signal.get_window("hann", size).astype(np.float32)
