@@ -73,7 +73,7 @@ def simulate(
 
 def possible_faults(scenario: str, parameters: Mapping[str, float | bool] | None = None) -> list[str]:
     """The faults that can be driven in a scenario, and that its procedure has a rule against."""
-    declared = procedures.scenario(scenario, dict(parameters or {}))
+    declared = procedures.scenario(scenario, parameters)
     codes = {rule.code for rule in declared.sheet("us").rules} | {"data_error"}
     return [code for code in simulator.possible_faults(declared.setup) if code in codes]
 

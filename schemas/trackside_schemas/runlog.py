@@ -21,7 +21,7 @@ class Column:
     metric: str
     title: str
     optional: bool = False  # written only when some run has the figure
-    alert: bool = False  # an alert that can be the warning
+    alert: bool = False  # reads "No Wng" where the run failed for want of it
     seconds: str = "s"  # NHTSA's FCW logs spell it "sec"
 
     def header(self, units: UnitSystem = "us") -> str:
@@ -32,9 +32,8 @@ class Column:
         """The figure, with more digits where rounding would carry it onto or over a limit."""
         value, quantity = verdict.metrics.get(self.metric), METRICS[self.metric].quantity
         if value is None:
-            return ""
-        if quantity == "flag":
-            return "Y" if value else "N"
+            missed = any(check.value is None and check.remark for check in verdict.criteria)
+            return NO_WARNING if self.alert and missed else ""
         limits = [x for check in verdict.criteria for x in (check.low, check.high) if x is not None]
         limits = [x for x in (0.0, *limits) if abs(x - value) > 1e-9]
         for extra in range(7):
@@ -54,7 +53,6 @@ class Layout:
     columns: tuple[Column, ...]
     wording: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     parameters: Mapping[str, str] = field(default_factory=dict)  # the header of each
-    warning: str = "ttc_warning_s"  # the metric that the earliest alert gives
 
     def table(self, results: Sequence[RunResult], units: UnitSystem = "us") -> list[list[str]]:
         """The header row, then a row for each run, with users' text guarded against spreadsheets."""
@@ -75,19 +73,10 @@ class Layout:
         given = [verdict.info.parameters.get(name, "") for name in self.parameters]
         parameters = [("N", "Y")[x] if isinstance(x, bool) else str(x).removesuffix(".0") for x in given]
         figures = [column.cell(verdict, units) if valid else "" for column in columns]
-        unwarned = verdict.metrics.get(self.warning) is None and self.warning in _reported(verdict)
-        if valid and result.outcome and unwarned:
-            figures[0] = NO_WARNING
         notes = [f"{violation.describe(units)} [{violation.code}]" for violation in result.violations]
         outcome = (result.outcome or "").title() if valid else ""
         remarks = guard("; ".join(notes) or verdict.info.notes or "")
         return [str(verdict.run), *test, *parameters, "Y" if valid else "N", *figures, outcome, remarks]
-
-
-def _reported(verdict: Verdict) -> tuple[str, ...]:
-    """The figure of the warning, if the run is one in which the vehicle ought to warn."""
-    target = verdict.setup.target if verdict.setup else ""
-    return {"vehicle": ("ttc_warning_s",), "line": ("distance_warning_m",)}.get(target, ())
 
 
 def guard(text: str) -> str:
@@ -151,7 +140,6 @@ LDW = Layout(
         for marking in ("solid", "dashed", "botts")
         for side in ("left", "right")
     },
-    warning="distance_warning_m",
 )
 PARAMETERISED = Layout(
     "parameterised",
@@ -160,6 +148,8 @@ PARAMETERISED = Layout(
         Column("ttc_auditory_s", "TTC Sound", alert=True),
         Column("ttc_visual_s", "TTC Light", alert=True),
         Column("ttc_cib_s", "TTC Braking"),
+        Column("auditory_lead_s", "Sound Lead", optional=True),
+        Column("visual_lead_s", "Light Lead", optional=True),
         *_BRAKING,
         Column("fundamental_hz", "Fundamental"),
         Column("pulse_rate_hz", "Pulse Rate"),

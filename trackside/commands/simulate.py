@@ -17,7 +17,7 @@ from pathlib import Path
 from trackside import terminal
 from trackside.settings import BUS_FLAGS, Settings, add_flags
 from trackside.simulation import DEFAULT_RIG, DEFAULT_SESSION, possible_faults, reenact, simulate
-from trackside_processors.procedures import SCENARIO_NAMES, scenario
+from trackside_processors.procedures import SCENARIO_NAMES, parameters_of
 from trackside_producers.files import write_recording
 from trackside_producers.files.metadata import read_toml
 from trackside_producers.runlogs import read_log
@@ -29,7 +29,9 @@ _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("what", nargs="?", metavar="SCENARIO|LOG", help="a scenario's name, or a run log")
-    parser.add_argument("--list", action="store_true", help="list the scenarios, and the faults of each")
+    parser.add_argument(
+        "--list", action="store_true", help="list the scenarios, with their parameters and faults"
+    )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a folder for each run in here")
     parser.add_argument("--rig", default=DEFAULT_RIG, metavar="NAME", help="(default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same seed gives the same runs")
@@ -47,11 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
     if args.list:
-        rows = (
-            (name, scenario(name).sheet(settings.units).title, ", ".join(possible_faults(name)))
-            for name in SCENARIO_NAMES
-        )
-        terminal.print_table(("Scenario", "Test", "Faults"), rows)
+        terminal.print_table(("Scenario", "Parameters", "Faults"), map(_describe, SCENARIO_NAMES))
         return 0
     if not args.what:
         raise InputError("give a scenario or a run log; --list shows the scenarios")
@@ -74,6 +72,12 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     runs = f"{total} simulated run{'s' * (total != 1)}"
     terminal.say(f"Wrote {runs}; judge with: trackside evaluate {args.out}" if args.out else f"Sent {runs}")
     return 0
+
+
+def _describe(name: str) -> tuple[str, str, str]:
+    needed = parameters_of(name)
+    lowest = {parameter.name: parameter.ranges[0][0] for parameter in needed if parameter.ranges}
+    return name, ", ".join(parameter.name for parameter in needed), ", ".join(possible_faults(name, lowest))
 
 
 def _from_scenario(args: argparse.Namespace) -> tuple[int, Iterator[Recording]]:

@@ -1,6 +1,7 @@
 """Recognising a log's header row: its programme, and the place and unit of each column."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from trackside_producers.files.units import SIZES, choices, symbol
@@ -11,9 +12,9 @@ from trackside_schemas.units import display_unit
 
 _SAME_WORDS = (
     ("audible", "auditory"), ("minimum", "min"), ("deceleration", "decel"), ("runno", "run"),
-    ("runnumber", "run"), ("validrun", "valid"), ("comments", "notes"), ("remarks", "notes"),
-    ("result", "passfail"),
+    ("runnumber", "run"), ("validrun", "valid"),
 )  # fmt: skip
+_STAND_INS = {"comments": NOTES, "remarks": NOTES, "result": RESULT}  # where the usual column is absent
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Header:
 
 def read_header(cells: list[str]) -> Header | None:
     """None for a row that is no header. Raises ValueError for a header that cannot be used."""
-    if not {_key(RUN), _key(VALID)} <= set(map(_key, cells)):
+    keys = set(map(_key, cells))
+    if not {_key(RUN), _key(VALID)} <= keys:
         return None
     layout = max(LAYOUTS, key=lambda layout: sum(bool(_meaning(cell, layout)) for cell in cells))
     places: dict[str, int] = {}
@@ -44,10 +46,13 @@ def read_header(cells: list[str]) -> Header | None:
             figures[meaning] = (place, _unit_size(cell, meaning))
         elif meaning:
             places[meaning] = place
+        elif (title := _STAND_INS.get(_key(cell))) and _key(title) not in keys and title not in places:
+            places[title] = place
         elif cell:
             unknown.append(cell)
     _check_complete(layout, places, figures, unknown)
-    return Header(layout, cells, places, figures, unknown)
+    in_order = {column: figures[column] for column in layout.columns if column in figures}
+    return Header(layout, cells, places, in_order, unknown)
 
 
 def _key(title: str) -> str:
@@ -69,7 +74,7 @@ def _unit(cell: str, column: Column) -> str | None:
     ends = (word.end() for word in re.finditer(r"[^\W_]+", cell[:80]))
     if (end := next((end for end in ends if _key(cell[:end]) == _key(column.title)), None)) is None:
         return None
-    rest = cell[end:].strip(" \n._,-\N{NO-BREAK SPACE}")
+    rest = unicodedata.normalize("NFKC", cell[end:]).strip(" \n._,-")
     return rest.strip("()[] ") if re.fullmatch(r"[(\[].*[)\]]|[\w/]{0,4}", rest) else None
 
 
