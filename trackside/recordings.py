@@ -11,6 +11,7 @@ import msgspec
 
 from trackside_producers.files.discovery import runs_at
 from trackside_producers.files.formats import read_file
+from trackside_producers.files.names import key_of, nearest
 from trackside_producers.files.pretest import pretest_wave
 from trackside_producers.files.runs import RunFiles, described, read_run
 from trackside_schemas.errors import InputError
@@ -59,9 +60,16 @@ def describe(table: dict[str, Any], path: Path) -> RunInfo:
 
 
 def _check_info(info: RunInfo) -> None:
-    from trackside_processors.procedures import check_info  # SciPy is slow to load, and finding needs none
+    from trackside_processors import procedures  # SciPy is slow to load, and finding runs needs none
 
-    check_info(info)
+    parameters = [parameter.name for parameter in procedures.parameters_of(info.scenario)]
+    for key in info.extra:
+        if meant := nearest(key_of(key.rpartition(".")[2]), parameters, 0.85):
+            raise InputError(
+                f"{key} has no effect where it stands; {meant} belongs under [parameters], or in a run "
+                f"list's column named parameters.{meant}"
+            )
+    procedures.check_info(info)
 
 
 def _find_tone(path: Path, kind: str, channels: dict[str, Any]) -> float:

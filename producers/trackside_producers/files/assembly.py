@@ -1,6 +1,6 @@
 """A run's signals from its data files, by the channel map. Several files and rates make one run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,11 +51,7 @@ def find_origins(files: Sequence[DataFile], channels: ChannelMap) -> dict[str, O
 
 
 def assemble(origins: dict[str, Origin], channels: ChannelMap) -> dict[str, Signal]:
-    """Raises InputError for times that cannot be used.
-
-    A channel that the map promises and the files lack is given as not measured, for otherwise a lost
-    microphone would leave a run to be judged on its lamp.
-    """
+    """Raises InputError for times that cannot be used."""
     clock = channels.entry("time")
     times = {
         name: Times(Even(entry.rate_hz)) if entry.rate_hz else times_of(found, clock)
@@ -67,17 +63,24 @@ def assemble(origins: dict[str, Origin], channels: ChannelMap) -> dict[str, Sign
         if not isinstance(seconds, Even) and (is_clock or clock.from_zero)
     }
     zero = min((t[np.isfinite(t)][0] for t in moved.values() if np.isfinite(t).any()), default=0.0)
-    times |= {name: Times(np.round(seconds - zero, 6)) for name, seconds in moved.items()}
+    times |= {name: Times((seconds - float(zero)).round(6)) for name, seconds in moved.items()}
     signals = {name: _signal(name, origin, times[name]) for name, origin in origins.items()}
     signals = {name: signal for name, signal in signals.items() if len(signal.values)}
-    if not signals:
-        return {}
     _check_clocks(signals, origins)
+    return signals
+
+
+def completed(signals: dict[str, Signal], promised: Iterable[str]) -> dict[str, Signal]:
+    """With the POV's speed from the closing speed, and each promised channel that is absent as a hole.
+
+    Otherwise a run that has lost its microphone's file would be judged on its lamp alone.
+    """
+    signals = dict(signals)
     if (closing := signals.pop("closing_speed", None)) and (sv := signals.get("sv_speed")):
         own = np.interp(closing.time, sv.time, sv.values, left=np.nan, right=np.nan)
         signals["pov_speed"] = Trace(closing.time, own - closing.values)
     span = np.unique([bound for signal in signals.values() for bound in (signal.start_s, signal.end_s)])
-    for name in (channels.written.keys() | origins.keys()) - signals.keys() - {"time", "closing_speed"}:
+    for name in set(promised) - signals.keys() - {"time", "closing_speed"}:
         signals[name] = Trace(span, np.full(len(span), np.nan))
     return signals
 
@@ -99,7 +102,7 @@ def _signal(name: str, origin: Origin, times: Times) -> Signal:
         measured = ~np.isnan(trace.values)
         for rows in (measured, slice(None)) if 2 < measured.sum() < 0.6 * len(measured) else (slice(None),):
             if rate_hz := even_rate(trace.time[rows]):
-                return Waveform(rate_hz, trace.values[rows], float(trace.time[rows][0]))
+                return Waveform(rate_hz, trace.values[rows].astype(np.float32), float(trace.time[rows][0]))
     return trace
 
 

@@ -24,12 +24,11 @@ _KNOWN: dict[str, tuple[str, ...]] = {
 _CLOSED = ("conditions", "alert", "files")
 _TABLES = ("vehicle", "conditions", "alert", "parameters", "system", "extra", *RIG_TABLES)
 # Keys that bear on a verdict, and so must not go unread in the wrong table.
-_HOMES = {key: home for home in ("conditions", "alert") for key in (*_KNOWN[home], *SYNONYMS[home])} | {
-    key: "" for key in ("rig", "session", "run", "scenario", "waive")
-}
+_HOMES = {key: home for home in ("conditions", "alert") for key in (*_KNOWN[home], *SYNONYMS[home])}
+_HOMES |= dict.fromkeys(("rig", "session", "run", "scenario", "waive"), "")
 _TEXT = {
-    "rig", "session", "scenario", "source", "driver", "lab", "report", "pov", "system_setting", "notes", "make",
-    "model", "trim", "vin", "body_style", "name", "serial", "accuracy",
+    "rig", "session", "scenario", "source", "driver", "lab", "report", "pov", "system_setting", "notes",
+    "make", "model", "trim", "vin", "body_style", "name", "serial", "accuracy",
 }  # fmt: skip
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -50,6 +49,12 @@ def tidy(table: dict[str, Any], path: Path) -> dict[str, Any]:
             if key in PRETESTS:  # it overrides a frequency from a session.toml further up
                 tidied[section].setdefault(f"{PRETESTS[key]}_hz", None)
     return tidied | {"extra": extra | tidied.get("extra", {})} if extra else tidied
+
+
+def table_of(key: str) -> str:
+    """The table in which a key belongs; empty for the top level, and for the lab's own keys."""
+    homes = ("vehicle", "conditions", "alert")
+    return next((home for home in homes if key_of(key) in (*_KNOWN[home], *SYNONYMS[home])), "")
 
 
 def _section(table: dict[str, Any], name: str, extra: dict[str, str]) -> dict[str, Any]:

@@ -20,12 +20,20 @@ __all__ = ["child_named", "convert", "merge", "read_layer", "read_toml", "run_in
 T = TypeVar("T")
 _EXAMPLES = {"rig": '"rig-1"', "session": '"2026-03-02-fcw"', "run": "1", "scenario": '"fcw-stopped"'}
 _PLAIN_WORDS = {
-    "`int`": "a whole number", "`float`": "a number", "`str`": "text", "`bool`": "true or false",
-    "`object`": "a table", "`array`": "a list", " | null": "", "Object contains unknown field": "there is no key",
+    " | null": "",
+    "`int`": "a whole number",
+    "`float`": "a number",
+    "`str`": "text",
+    "`bool`": "true or false",
+    "`object`": "a table",
+    "`array`": "a list",
+    "Object contains unknown field": "there is no key",
+    "Object missing required field": "it needs the key",
     "Invalid RFC3339 encoded datetime": "expected a date and time such as 2026-03-02T09:02:00Z",
-    "Invalid RFC3339 encoded date": "expected a date such as 2026-03-02", "Invalid enum value": "it cannot be",
+    "Invalid RFC3339 encoded date": "expected a date such as 2026-03-02",
+    "Invalid enum value": "it cannot be",
     "Expected": "expected",
-}  # fmt: skip
+}
 
 
 def read_layer(path: Path) -> dict[str, Any]:

@@ -27,7 +27,7 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
     "vbox": {
         "sv_speed": {"source": "velocity", "unit": "km/h"},
         "pov_speed": {"source": "Spd_tg1", "unit": "km/h"},
-        "closing_speed": {"source": "RelSpd_tg1", "unit": "km/h"},
+        "closing_speed": {"source": "RelSpd_tg1", "unit": "km/h", "sign": -1},
         "range": {"source": "LngRsv_tg1", "unit": "m"},
         "lateral_offset": {"source": "LatRsv_tg1", "unit": "m"},
         "sv_ax": {"source": "Longacc", "unit": "g"},
@@ -43,6 +43,7 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
         "range": {"source": "Relative longitudinal distance"},
         "lateral_offset": {"source": "Relative lateral distance"},
         "sv_ax": {"source": "Forward acceleration"},
+        "pov_ax": {"source": "Object 1 forward acceleration"},
         "sv_yaw_rate": {"source": "Yaw velocity"},
         "brake_force": {"source": "Brake force (unfiltered)"},
     },

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from trackside_producers.files.assembly import assemble, find_origins
+from trackside_producers.files.assembly import assemble, completed, find_origins
 from trackside_producers.files.channel_map import channel_map
 from trackside_producers.files.formats import DATA_SUFFIXES, NotData, read_file
-from trackside_producers.files.keys import PRETESTS
+from trackside_producers.files.keys import PRETESTS, tidy
 from trackside_producers.files.metadata import merge, read_layer, run_info, session_table
+from trackside_producers.files.plausibility import check_plausible
 from trackside_producers.files.tables import DataFile
 from trackside_schemas.errors import InputError
 from trackside_schemas.recording import Recording
@@ -33,7 +34,8 @@ class RunFiles:
         """The run's keys, over those of its sessions."""
         if self.fault:
             raise InputError(self.fault)
-        table = merge(session_table(self.folder), self.listed)
+        table = session_table(self.folder)
+        table = merge(table, tidy(self.listed, table.get("files", {}).get("run_list", self.path)))
         return merge(table, read_layer(self.toml)) if self.toml else table
 
 
@@ -48,7 +50,9 @@ def read_run(run: RunFiles, find_tone: ToneFinder, check_info: Callable[[RunInfo
     for file in files:
         if not any(origin.found.file is file for origin in origins.values()):
             _refuse_unused(file, alone=not origins)
-    recording = Recording(info, assemble(origins, channels))
+    signals = assemble(origins, channels)
+    check_plausible(signals, origins)
+    recording = Recording(info, completed(signals, [*channels.written, *origins]))
     try:
         if not recording.signals:
             raise InputError("the run has no samples; docs/formats.md lists the files that Trackside reads")

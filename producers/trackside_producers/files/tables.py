@@ -63,7 +63,11 @@ class DataFile(NamedTuple):
 
 
 def numeric_column(name: str, unit: str, values: NDArray[Any]) -> Column:
-    """A column from an array of any type, with a fault unless it is one row of real numbers."""
+    """A column from an array of any type, with a fault unless it is one row of real numbers or times."""
+    if values.ndim == 1 and values.dtype.kind == "M":
+        return Column(name, CLOCK, (values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if values.ndim == 1 and values.dtype.kind == "m":
+        return Column(name, "s", values / np.timedelta64(1, "s"))
     if values.ndim != 1 or values.dtype.kind not in "biuf":
         return Column(name, unit, np.full(len(values), np.nan), "it does not hold one number a sample")
     return Column(name, unit, values if values.dtype == np.float32 else values.astype(np.float64))

@@ -2,14 +2,21 @@
 
 from pathlib import Path
 
-from trackside_producers.files.formats import audio, delimited
+from trackside_producers.files.formats import abd, arrow, audio, delimited, mat, mdf, tdms, vbo
+from trackside_producers.files.isolation import read_apart
 from trackside_producers.files.tables import DataFile, Format
 from trackside_producers.files.text import MAX_FILE_BYTES
 from trackside_schemas.errors import InputError
 
 # Plain text comes last, as several formats are text too.
-FORMATS = tuple(module.FORMAT for module in (audio, delimited))
-DATA_SUFFIXES = {suffix for known in FORMATS for suffix in known.suffixes}
+FORMATS: list[Format] = [module.FORMAT for module in (audio, mdf, mat, tdms, arrow, vbo, abd, delimited)]
+# What a file so named most likely is, when its content is of no known format.
+_LOOKALIKES = {
+    ".vbb": "Racelogic's binary VBB format cannot be read; export the file as VBO",
+    ".mf4": "it has no MDF header, so it is damaged, or is a dSPACE IDF file; export that as MDF 4 or MAT",
+    ".mat": "it has no MATLAB header, so it is damaged, or of version 4; save it again with -v7",
+}
+DATA_SUFFIXES = {suffix for known in FORMATS for suffix in known.suffixes} | _LOOKALIKES.keys()
 
 
 class NotData(InputError):
@@ -20,10 +27,14 @@ def read_file(path: Path) -> DataFile:
     """Raises InputError, in one line that names the file, for whatever is wrong with it."""
     try:
         known = _recognise(path)
-        return DataFile(path, known.name, *known.read(path))
+        tables, notes = read_apart(known, path) if known.native else known.read(path)
+        if not any(len(column.values) for table in tables for column in table.columns):
+            raise InputError("it holds no samples; the logger may have stopped before it closed the file")
+        return DataFile(path, known.name, tables, notes)
     except (NotData, delimited.NoTable) as error:
-        kind = InputError if path.suffix.lower() in DATA_SUFFIXES else NotData
-        raise kind(f"{path}: {error}") from None
+        suffix = path.suffix.lower()
+        reason = _LOOKALIKES.get(suffix, error) if path.stat().st_size else error
+        raise (InputError if suffix in DATA_SUFFIXES else NotData)(f"{path}: {reason}") from None
     except InputError as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
     except OSError as error:
@@ -39,7 +50,5 @@ def _recognise(path: Path) -> Format:
     if known is None:
         raise NotData("the file is damaged, or of no format in docs/formats.md")
     if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(
-            f"the file is larger than the limit, {MAX_FILE_BYTES >> 20} MiB; export one run a file"
-        )
+        raise InputError(f"it is larger than the limit, {MAX_FILE_BYTES >> 20} MiB; export one run a file")
     return known

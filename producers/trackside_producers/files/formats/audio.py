@@ -22,8 +22,6 @@ def read(path: Path) -> Contents:
             rate_hz, log = sound.samplerate, sound.extra_info
     except soundfile.LibsndfileError as error:
         raise InputError(f"the sound file is damaged or cut short ({error.error_string})") from None
-    if not len(samples):
-        raise InputError("it holds no samples; the recorder may have stopped before it closed the file")
     cut = any(line.startswith("data") and "should be" in line for line in log.splitlines())
     columns = [Column(f"track {index + 1}", "", track) for index, track in enumerate(samples.T)]
     notes = (f"it is cut short, after {len(samples) / rate_hz:.2f} s",) if cut else ()

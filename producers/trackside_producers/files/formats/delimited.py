@@ -60,12 +60,13 @@ def _names_time(row: Row) -> bool:
 def _is_units(row: Row) -> bool:
     cells = _filled(row)
     units = sum(is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells)
-    return not _names_time(row) and (units > len(cells) / 2 or any(symbol(cell, "time") for cell in cells))
+    return units > len(cells) / 2 or any(symbol(cell, "time") for cell in cells)
 
 
 def _headings(above: list[Row]) -> list[Heading]:
     """Names and units, from the rows just above the data."""
-    units = next((row for row in reversed(above[1:][-2:]) if _is_units(row)), None)
+    below_names = itertools.takewhile(lambda row: not _names_time(row), reversed(above[1:][-2:]))
+    units = next((row for row in below_names if _is_units(row)), None)
     others = [row for row in reversed(above) if row is not units]
     wide = [row for row in others if len(_filled(row)) >= len(_filled(others[0]))]
     names = next((row for row in wide if _names_time(row)), others[0]).cells
