@@ -55,6 +55,16 @@ class Bus:
         """Settings for a confluent-kafka producer that hashes keys as aiokafka and Java do."""
         return self.librdkafka() | {"partitioner": "murmur2_random", "acks": "all", "linger.ms": 2}
 
+    def reader(self, group: str | None = None) -> dict[str, Any]:
+        """Settings for a confluent-kafka consumer that is assigned its partitions, and commits by hand."""
+        return self.librdkafka() | {
+            "group.id": group or f"{self.topics.prefix}.readers",
+            "enable.auto.commit": False,
+            "auto.offset.reset": "earliest",
+            "fetch.wait.max.ms": 50,
+            "fetch.queue.backoff.ms": 20,
+        }
+
     def ssl_context(self) -> ssl.SSLContext | None:
         """The same TLS settings, for aiokafka."""
         if not self.encrypted:

@@ -152,9 +152,12 @@ def decode_event(payload: bytes | None) -> Event:
     try:
         if (version := _VERSION.decode(payload or b"").version) > EVENT_VERSION:
             raise WireError(f"event version {version} is newer than {EVENT_VERSION}; upgrade Trackside")
-        return _EVENT.decode(payload or b"")
+        event = _EVENT.decode(payload or b"")
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
         raise WireError(f"not a Trackside event: {error}") from None
+    if isinstance(event, Verdict) and not (event.id and event.info.id == event.run_id):
+        raise WireError("a verdict needs an id, and metadata of the run that it names")
+    return event
 
 
 def now() -> dt.datetime:

@@ -1,0 +1,142 @@
+"""The sink: from the samples and verdicts topics into the store.
+
+Each round makes its files durable, then sends receipts, and only then commits offsets. A crash anywhere
+repeats part of a round, and the store takes a repeat as no news.
+"""
+
+import logging
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
+from filelock import FileLock, Timeout
+from prometheus_client import CollectorRegistry, Counter, Gauge
+
+from trackside_schemas import wire
+from trackside_schemas.bus import Bus
+from trackside_schemas.errors import BusError, WireError
+from trackside_schemas.events import Receipt, Strike, decode_event
+from trackside_schemas.files import atomic_write, make_folder
+from trackside_schemas.ledger import Entry
+from trackside_schemas.verdict import Verdict
+from trackside_sinks.feed import QUIET, EventSender, partitions_of, take
+from trackside_sinks.staging import Staging
+from trackside_sinks.store import Store
+
+log = logging.getLogger(__name__)
+_ROUND_S = 0.25
+_PROBE_EVERY_S = 5.0
+
+
+class Sink:
+    def __init__(self, bus: Bus, store: Store, run_timeout_s: float, registry: CollectorRegistry) -> None:
+        self._bus, self._store, self._run_timeout_s = bus, store, run_timeout_s
+        self._folder = store.path / "sink"
+        self._partitions: set[tuple[str, int]] = set()
+        self._uncommitted: dict[tuple[str, int], int] = {}
+        self._entries: list[Entry] = []
+        self._owed: set[wire.Take] = set()  # takes that may have earned a receipt
+        self._stored = Counter("trackside_stored", "Verdicts and strikes newly stored", registry=registry)
+        self._staged = Gauge(
+            "trackside_staged_runs", "Runs whose samples are still arriving", registry=registry
+        )
+        self._lag = Gauge(
+            "trackside_sink_lag", "Messages not yet read by the sink", ["topic"], registry=registry
+        )
+
+    def run(self, stop: threading.Event, beat: Callable[[], None], on_duty: Callable[[], None]) -> None:
+        """Blocks until `stop`. A store has one sink at a time; another stands by until that one dies."""
+        make_folder(self._folder)
+        lock = FileLock(self._folder / "lock")
+        while not stop.is_set():
+            with suppress(Timeout), lock.acquire(timeout=0.5):
+                on_duty()
+                self._serve(stop, beat)
+            beat()
+
+    def _serve(self, stop: threading.Event, beat: Callable[[], None]) -> None:
+        staging, sender = Staging(self._store, self._run_timeout_s), EventSender(self._bus, timeout_s=5)
+        consumer = Consumer(self._bus.reader(self._group()) | QUIET | {"queued.max.messages.kbytes": 32_768})
+        probed_at, reachable = -_PROBE_EVERY_S, False
+        try:
+            while not stop.is_set():
+                if time.monotonic() - probed_at > (_PROBE_EVERY_S if reachable else 0):
+                    reachable, probed_at = self._probe(consumer), time.monotonic()
+                deadline = time.monotonic() + _ROUND_S
+                while (left_s := deadline - time.monotonic()) > 0:
+                    for message in take(consumer, left_s, most=50):
+                        self._read(message, staging)
+                self._settle(staging, sender, consumer)
+                if reachable:
+                    beat()
+        finally:
+            consumer.close()
+
+    def _group(self) -> str:
+        """Offsets belong to a store, so a new or restored store reads all that the broker still has."""
+        path = self._folder / "group"
+        if not path.exists():
+            with atomic_write(path) as file:
+                file.write(secrets.token_hex(8).encode())
+        return f"{self._bus.topics.prefix}.sink.{path.read_text()}"
+
+    def _probe(self, consumer: Consumer) -> bool:
+        topics = (self._bus.topics.samples, self._bus.topics.of(Verdict))
+        try:
+            if new := partitions_of(consumer, topics) - self._partitions:
+                consumer.incremental_assign([TopicPartition(*one) for one in new])
+                self._partitions |= new
+            lag = dict.fromkeys(topics, 0)
+            for position in consumer.position(consumer.assignment()):
+                if position.offset >= 0:
+                    end = consumer.get_watermark_offsets(position, cached=True)[1]
+                    lag[position.topic] += max(end - position.offset, 0)
+        except KafkaException as error:
+            log.warning("the broker does not answer: %s", error.args[0].str())
+            return False
+        for topic, messages in lag.items():
+            self._lag.labels(topic).set(messages)
+        return True
+
+    def _read(self, message: Message, staging: Staging) -> None:
+        if message.error():
+            return
+        with suppress(WireError):  # the worker reads the same message, and makes a dead letter of it
+            if message.topic() == self._bus.topics.samples:
+                headers: wire.Headers = message.headers() or []  # type: ignore[assignment]
+                decoded = wire.decode(headers, message.value())
+                staging.add(decoded, headers, message.value() or b"")
+                if isinstance(decoded.body, wire.End):
+                    self._owed.add(decoded.take)
+            elif isinstance(event := decode_event(message.value()), Verdict | Strike):
+                self._entries.append(event)
+        self._uncommitted[message.topic() or "", message.partition() or 0] = (message.offset() or 0) + 1
+
+    def _settle(self, staging: Staging, sender: EventSender, consumer: Consumer) -> None:
+        self._owed.update(staging.settle())
+        self._staged.set(len(staging))
+        if self._entries:
+            self._stored.inc(len(self._store.add(self._entries)))
+            self._owed.update(wire.Take(e.run_id, e.take) for e in self._entries if isinstance(e, Verdict))
+            self._entries.clear()
+        try:
+            sender.send(self._receipts())
+            self._owed.clear()
+            if offsets := [TopicPartition(*one, offset) for one, offset in self._uncommitted.items()]:
+                consumer.commit(offsets=offsets, asynchronous=True)
+            self._uncommitted.clear()
+        except (BusError, KafkaException) as error:
+            log.warning("stored, but could not yet say so: %s", error)
+        self._store.maintain()
+
+    def _receipts(self) -> list[Receipt]:
+        sampled = [take for take in self._owed if self._store.has_samples(take.run, take.id)]
+        ledgers = {session: self._store.ledger(*session) for session in {take.run[:2] for take in sampled}}
+        return [
+            Receipt(**take.run._asdict(), take=take.id)
+            for take in sampled
+            if ledgers[take.run[:2]].is_judged(take.run.run, take.id)
+        ]
