@@ -26,7 +26,7 @@ class Panel:
 
 
 WARNING = Panel("Warning", "level", shows=(0, 1), weight=0.85)
-TTC = Panel("TTC", "time", ("ttc",), (0, 6))
+TTC = Panel("TTC", "time", ("ttc",), (0, 7))
 HEADWAY = Panel("Headway", "distance", ("range",))
 SV_SPEED = Panel("SV speed", "speed", ("sv_speed",))
 POV_SPEED = Panel("POV speed", "speed", ("pov_speed",))

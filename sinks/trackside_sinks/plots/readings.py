@@ -31,6 +31,13 @@ _PLACED = {name for figures in (*_FIGURES.values(), _ZERO_FIGURES) for name in f
 _CULPRITS = {"throttle": "Thr", "pov_ax": "POV ENV", "range": "Headway", "lateral_offset": "Offset"}
 
 
+def as_logged(verdict: Verdict, metric: str, units: UnitSystem) -> str:
+    """A figure that the verdict has, with the digits that the run log gives it and no unit."""
+    if METRICS[metric].quantity == "flag":
+        return METRICS[metric].show(bool(verdict.metrics[metric]))
+    return Column(metric, "").cell(verdict, units)
+
+
 @dataclass(frozen=True)
 class Note:
     text: str
@@ -143,11 +150,8 @@ class Reading:
             yield Note("an earlier alert decides", FAINT)
 
     def _shown(self, metric: str) -> str:
-        """As the run log shows it."""
-        if METRICS[metric].quantity == "flag":
-            return METRICS[metric].show(bool(self.verdict.metrics[metric]))
         symbol = display_unit(METRICS[metric].quantity, self.units).symbol
-        return f"{Column(metric, '').cell(self.verdict, self.units)} {symbol}".strip()
+        return f"{as_logged(self.verdict, metric, self.units)} {symbol}".strip()
 
     def _warning_notes(self) -> Iterator[Note]:
         verdict, instants = self.verdict, self.verdict.instants
