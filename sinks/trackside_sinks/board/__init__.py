@@ -1,0 +1,1 @@
+"""The test-day board: a web page fed from the bus and the store. See docs/board.md."""

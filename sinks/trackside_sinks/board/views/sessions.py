@@ -1,0 +1,55 @@
+"""A session's series grid and run log, and the list of past sessions."""
+
+from trackside_schemas.events import Programme, Series
+from trackside_sinks.board.ledgers import Session
+from trackside_sinks.board.views.wording import Json, Wording
+from trackside_sinks.store import SessionSummary
+
+
+def grid(session: Session, wording: Wording) -> Json | None:
+    """None until the session has a verdict."""
+    if not (standing := session.standing):
+        return None
+    return {
+        "rig": standing.rig,
+        "session": standing.session,
+        "vehicle": str(standing.vehicle),
+        "source": standing.source,
+        "programmes": [
+            _programme(one, [s for s in standing.series if s.programme == one.programme], session, wording)
+            for one in standing.programmes
+        ],
+        "checks": [wording.run(result) for result in session.results.values() if not result.series],
+    }
+
+
+def series_row(series: Series, session: Session, wording: Wording) -> Json:
+    results = [session.results[run] for run in series.runs]
+    return {
+        "title": wording.title(results[-1].verdict),
+        "condition": series.condition,
+        "status": series.status,
+        "passes": series.passes,
+        "needed": series.passes_needed,
+        "owed": series.owed,
+        "runs": [wording.run(result) for result in results],
+    }
+
+
+def summary(one: SessionSummary) -> Json:
+    return vars(one) | {"vehicle": str(one.vehicle)}
+
+
+def _programme(programme: Programme, series: list[Series], session: Session, wording: Wording) -> Json:
+    sheet = wording.sheet(session.results[series[0].runs[0]].verdict)
+    progress = f"{programme.series_passed} of {programme.series_total} series passed"
+    if programme.passes_needed:
+        progress += f"; {programme.passes} passes, {programme.passes_needed} needed"
+    return {
+        "name": programme.programme,
+        "title": sheet.programme_title if sheet else "",
+        "status": programme.status,
+        "progress": progress,
+        "series": [series_row(one, session, wording) for one in series],
+        "not_started": [wording.title_of(name) for name in programme.not_started],
+    }

@@ -1,0 +1,12 @@
+"""Where a strike goes, from the command line or the board."""
+
+from trackside.broker import connect
+from trackside.settings import Settings
+from trackside.stack import running_bootstrap
+from trackside_schemas.bus import Bus
+
+
+def find_bus(settings: Settings) -> Bus | None:
+    """The broker that is named, else that of an `up` on this store, else None. Raises BusError."""
+    bootstrap = settings.bootstrap or running_bootstrap(settings.data)
+    return connect(settings, bootstrap) if bootstrap else None
