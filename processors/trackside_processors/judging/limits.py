@@ -18,6 +18,11 @@ class Limits:
     high: float | None = None
     exclusive: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("low", "high"):  # declared as 45, or as False, but always stored as a float
+            if (limit := getattr(self, name)) is not None:
+                object.__setattr__(self, name, float(limit))
+
     def excess(self, values: Floats) -> Floats:
         """How far outside each value lies; zero or less is inside."""
         slack = -EPSILON if self.exclusive else EPSILON

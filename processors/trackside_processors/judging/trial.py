@@ -1,6 +1,6 @@
 """A recording seen through a scenario: its traces and instants, each worked out once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +25,10 @@ class MissingChannel(Exception):
 
 
 class Trial:
-    """With `horizon_s`, the run is still being driven, and nothing later than that is judged."""
+    """With `horizon_s`, the run is still being driven, and nothing later than that is judged.
+
+    `settled` then holds instants found earlier, in samples that may no longer be at hand.
+    """
 
     def __init__(
         self,
@@ -33,6 +36,7 @@ class Trial:
         scenario: "Scenario",
         listen: Callable[["Trial"], dict[str, Onset]],
         horizon_s: float | None = None,
+        settled: Mapping["Instant", float] | None = None,
     ) -> None:
         self.recording = recording
         self.scenario = scenario
@@ -42,7 +46,7 @@ class Trial:
         self._listen = listen
         self._onsets: dict[str, Onset] | None = None
         self._traces: dict[str, Trace] = {}
-        self._instants: dict[Instant, float | None] = {}
+        self.instants: dict[Instant, float | None] = dict(settled or {})
 
     @property
     def onsets(self) -> dict[str, Onset]:
@@ -60,10 +64,10 @@ class Trial:
         return all(map(self.has, self._sources(name)))
 
     def when(self, instant: "Instant") -> float | None:
-        if instant not in self._instants:
+        if instant not in self.instants:
             time_s = instant.locate(self)
-            self._instants[instant] = None if time_s is None else float(time_s)
-        return self._instants[instant]
+            self.instants[instant] = None if time_s is None else float(time_s)
+        return self.instants[instant]
 
     def trace(self, name: str) -> Trace:
         """A recorded or derived channel, filtered where the procedure says so. Raises MissingChannel."""
