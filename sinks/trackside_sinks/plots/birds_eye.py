@@ -2,19 +2,24 @@
 
 import numpy as np
 
+from trackside_schemas.limits import MAX_RUN_SECONDS
 from trackside_schemas.recording import Trace
 from trackside_sinks.plots.axes import Axes, Scale, part
-from trackside_sinks.plots.canvas import FAINT, GREEN_ENVELOPE, INK, PAPER, SV, YELLOW_ENVELOPE, Canvas
+from trackside_sinks.plots.canvas import FAINT, GREEN_ENVELOPE, INK, PAPER, SV, Canvas
 from trackside_sinks.plots.readings import Note, Reading
 
-NOTES = [
-    Note("SV every 2 s", swatch=GREEN_ENVELOPE[1]),
-    Note("SV at the alert", swatch=YELLOW_ENVELOPE[1]),
-    Note("not to scale", FAINT),
-]
-_ROAD = "#555c64"
+_ROAD, _AT_ALERT, _TYRE_PATH = "#555c64", "#ffe13d", "#9dbcff"
 _EVERY_S, _CAR_LENGTH_PX, _CAR_WIDTH_M, _LINE_WIDTH_M = 2.0, 76, 1.8, 0.15
 _OUTSIDE_M, _INSIDE_M = -2.2, 4.4
+
+
+def notes(reading: Reading) -> list[Note]:
+    at_alert = [] if reading.onset is None else [Note("SV at the alert", swatch=_AT_ALERT)]
+    return [
+        Note(f"SV every {_EVERY_S:g} s", swatch=GREEN_ENVELOPE[1]),
+        *at_alert,
+        Note("not to scale", FAINT),
+    ]
 
 
 def draw_birds_eye(canvas: Canvas, time: Scale, top: float, bottom: float, reading: Reading) -> None:
@@ -27,11 +32,11 @@ def draw_birds_eye(canvas: Canvas, time: Scale, top: float, bottom: float, readi
         recorded = reading.history.traces.get("lane_distance")
         if recorded and len((path := part(recorded, time.low, time.high)).time):
             start = max(reading.verdict.instants.get("start", time.low), path.start_s)
-            for at in np.arange(start, path.end_s, _EVERY_S)[:50]:
+            for at in np.arange(start, min(path.end_s, start + MAX_RUN_SECONDS), _EVERY_S):
                 _draw_car(axes, path, at, GREEN_ENVELOPE[0])
             if reading.onset is not None:
-                _draw_car(axes, path, reading.onset, "#ffe13d")
-            axes.trace(path, "#9dbcff", 1)
+                _draw_car(axes, path, reading.onset, _AT_ALERT)
+            axes.trace(path, _TYRE_PATH, 1)
 
 
 def _draw_marking(axes: Axes, marking: str | None) -> None:

@@ -32,7 +32,9 @@ def draw_svg(verdict: Verdict, history: TimeHistory, units: UnitSystem, alert: s
     top = _draw_heading(page, reading) + 26
     _draw_events(page, time, top - 5, reading)
     chosen = panels.panels_for(verdict, history)
-    notes = [birds_eye.NOTES if panel == panels.BIRDS_EYE else reading.notes(panel) for panel in chosen]
+    notes = [
+        birds_eye.notes(reading) if panel == panels.BIRDS_EYE else reading.notes(panel) for panel in chosen
+    ]
     for panel, beside, height in zip(chosen, notes, _heights(chosen, notes, _BOTTOM - top), strict=True):
         if panel == panels.BIRDS_EYE:
             birds_eye.draw_birds_eye(page, time, top, top + height, reading)
@@ -79,7 +81,7 @@ def _draw_heading(page: Canvas, reading: Reading) -> float:
     alert = f"{reading.alert} alert" if reading.alert else ""
     title = " · ".join(filter(None, (f"Run {verdict.run}", verdict.scenario, condition, alert)))
     page.text(_MARGIN, 26, shorten(title, _RIGHT - _MARGIN, 17, bold=True), 17, bold=True)
-    whose = " · ".join(filter(None, (str(verdict.info.vehicle), verdict.session, f"rig {verdict.rig}")))
+    whose = " · ".join(filter(None, (str(verdict.info.vehicle), f"{verdict.rig}/{verdict.session}")))
     page.text(_MARGIN, 44, shorten(whose, _RIGHT - _MARGIN, 11), 11, FAINT)
     middle = (_NOTES + WIDTH - _MARGIN) / 2
     page.box(_NOTES, 9, WIDTH - _MARGIN - _NOTES, 24, colour)

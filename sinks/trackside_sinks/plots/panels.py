@@ -25,7 +25,7 @@ class Panel:
         return [check for check in verdict.checks if drawn_on(check) in self.channels]
 
 
-WARNING = Panel("Warning", "level", shows=(0, 1), weight=0.85)
+WARNING = Panel("Warning", "level", shows=(0, 1.15), weight=0.85)
 TTC = Panel("TTC", "time", ("ttc",), (0, 7))
 HEADWAY = Panel("Headway", "distance", ("range",))
 SV_SPEED = Panel("SV speed", "speed", ("sv_speed",))

@@ -21,7 +21,7 @@ from trackside_sinks.plots.panels import ALERT_COLOURS, ALERT_NAMES, Panel
 _FIGURES = {
     "ttc": {"ttc_warning_s": "TTCW"},
     "lane_distance": {"distance_warning_m": "At alert"},
-    "lane_velocity": {"lateral_velocity_mps": "At warning"},
+    "lane_velocity": {"lateral_velocity_mps": "At the mark"},
     "range": {"min_range_m": "Min. distance", "contact": "Contact"},
     "sv_speed": {"speed_reduction_mps": "SR"},
     "sv_ax": {"ttc_cib_s": "TTC at braking", "peak_decel_g": "Peak decel."},
@@ -179,7 +179,7 @@ class Reading:
         if check.status != "broken":
             return None
         if check.value is None or check.quantity == "flag":
-            return Note(f"{whose} NG", BAD, bold=True)
+            return Note(f"{whose} NG" + " too slow" * (check.shape == "reach"), BAD, bold=True)
         limits = {show(limit, check.quantity, self.units) for limit in (check.low, check.high) if limit}
         close = show(check.value, check.quantity, self.units) in limits
         return Note(f"{whose} NG {show(check.value, check.quantity, self.units, close)}", BAD, bold=True)

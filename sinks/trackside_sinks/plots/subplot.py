@@ -29,9 +29,9 @@ def draw_subplot(
     low, high = _padded([*levels, *(value for _, value, _ in marks)], 20 * unit.size / 10**unit.digits)
     axes = Axes(canvas, time, Scale(low, high, bottom, top, unit.size))
 
-    with canvas.clipped(*axes.bounds):
-        axes.band(time.low, test[0], low, high, OUTSIDE)
-        axes.band(test[1], time.high, low, high, OUTSIDE)
+    for start, end in ((time.low, min(test[0], time.high)), (max(test[1], time.low), time.high)):
+        if start < end:
+            axes.band(start, end, low, high, OUTSIDE)
     axes.grid(time.ticks(TIME_TICKS_PX), axes.y.ticks(15))
     with canvas.clipped(*axes.bounds):
         for envelope in envelopes:

@@ -7,7 +7,7 @@ from trackside_schemas.events import now
 from trackside_schemas.run import Source
 from trackside_sinks.plots.lettering import shorten
 from trackside_sinks.report.document import Banner, Block, Document, Paragraph, Section, facts, status
-from trackside_sinks.report.session import Session, grouped, sentence
+from trackside_sinks.report.session import Session, grouped
 
 _HEADER_PT, _HEADER_SIZE = 290, 7.5
 _STAMPS: dict[Source, str] = {"simulated": "SIMULATED DATA", "imported": "IMPORTED FIGURES"}
@@ -22,7 +22,7 @@ def bind(session: Session, sections: list[Section], cautions: list[str]) -> Docu
         title="Confirmation test report",
         subject=shorten(subject, 60, 1),
         stamp=_stamp(session),
-        header=shorten(f"{subject} · {standing.session} · rig {standing.rig}", _HEADER_PT, _HEADER_SIZE),
+        header=shorten(f"{subject} · {standing.rig}/{standing.session}", _HEADER_PT, _HEADER_SIZE),
         footer=f"Written by Trackside {__version__}. Not issued or endorsed by NHTSA.",
         cover=list(_cover(session, cautions)),
         sections=sections,
@@ -63,8 +63,8 @@ def _cover(session: Session, cautions: list[str]) -> Iterator[Block]:
 def _provenance(session: Session) -> Iterator[Block]:
     if runs := session.runs_from("simulated"):
         yield Paragraph(
-            f"Simulated: {session.which(runs)}. No vehicle was driven for them, and their results are no"
-            " evidence about any real vehicle, even one that is named here.",
+            f"Simulated: {session.which(runs)}. No vehicle was driven for a simulated run, and its result is"
+            " no evidence about any real vehicle, even one that is named here.",
             "wary",
         )
     imported = (result.verdict.info for result in session.results if result.verdict.info.source == "imported")
@@ -83,5 +83,5 @@ def _provenance(session: Session) -> Iterator[Block]:
             " out afresh from the figures. A log holds no signals, so these runs have no time histories."
         )
     if runs := session.runs_from("measured"):
-        yield Paragraph(f"{sentence(session.which(runs))}: judged by Trackside from the recorded signals.")
+        yield Paragraph(f"Trackside judged {session.which(runs)} from the recorded signals.")
     yield Paragraph("This is not an NHTSA report, a safety rating or a certification.", "faint")

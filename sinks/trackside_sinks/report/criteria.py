@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from trackside_schemas.ledger import RunResult
+from trackside_schemas.runlog import NO_WARNING
 from trackside_schemas.units import UnitSystem, display_unit
 from trackside_schemas.verdict import Check, Verdict
 from trackside_sinks.plots.readings import as_logged
@@ -61,5 +62,7 @@ def _demand(check: Check, units: UnitSystem) -> str:
 
 
 def _figure(verdict: Verdict, check: Check, units: UnitSystem) -> Cell:
-    text = "none" if check.value is None else as_logged(verdict, check.code, units)
+    if check.value is None:
+        return Cell(NO_WARNING if "_warning_" in check.code else "none", "bad")
+    text = as_logged(verdict, check.code, units)
     return Cell(text, "good") if check.status == "ok" else Cell(f"{text} NG", "bad")

@@ -34,7 +34,9 @@ def data_sheets(session: Session, photographs: Sequence[Photograph]) -> Section:
     ]
     if extra := list(_free_text(session, lambda info: info.extra)):
         blocks += [Heading("The laboratory's own entries"), facts(extra)]
-    blocks += [Heading("Photographs"), *(photographs or [Paragraph("Not recorded.", "faint")])]
+    blocks += [Heading("Photographs"), *photographs]
+    if not photographs:
+        blocks.append(Paragraph("Not recorded.", "faint"))
     return Section("Data sheets", blocks)
 
 

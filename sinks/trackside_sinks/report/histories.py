@@ -38,7 +38,10 @@ _CONVENTIONS = (
     ("Green circle, red asterisk", "A good and a bad value at one moment."),
     ("Upright lines", "The alert (solid), and the events named above the plots (dashed)."),
     ("Grey ground", "Before the test's start or after its end."),
-    ("Break in a trace", "No samples were recorded there."),
+    (
+        "Break in a trace",
+        "No samples were recorded there. The filter bridges such a hole in Ax and the yaw rates.",
+    ),
     ("Bird's-eye view", "The SV against the lane marking every 2 s, and in yellow at the alert."),
     ("Figures at the right", "Green if within the limit, red if not, and black if no limit applies."),
     (

@@ -100,10 +100,8 @@
 #show heading.where(level: 3): it => block(above: 13pt, below: 7pt, sticky: true, text(9pt, it.body))
 
 #v(0.55in)
-#text(size: 25pt, weight: "bold", fill: navy, report.title)
-#v(-12pt)
-#block(text(size: 17pt, words(report.subject)))
-#v(-4pt)
+#block(below: 16pt, text(size: 25pt, weight: "bold", fill: navy, report.title))
+#block(below: 14pt, text(size: 17pt, words(report.subject)))
 #line(length: 100%, stroke: 1.6pt + navy)
 #v(8pt)
 #for one in report.cover { set-block(one); v(3pt) }

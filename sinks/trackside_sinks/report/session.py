@@ -48,7 +48,7 @@ class Session:
             if scoring := result.verdict.scoring:
                 latest = scoring.programme
             groups.setdefault(latest if scoring or is_zero_check(result.verdict) else "", []).append(result)
-        return groups
+        return dict(sorted(groups.items(), key=lambda group: (not group[0], group[0])))
 
     def sheet_of(self, result: RunResult) -> ScenarioSheet | None:
         return self.sheet(result.verdict.scenario, result.verdict.info.parameters)

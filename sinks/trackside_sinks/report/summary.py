@@ -26,7 +26,7 @@ def summary(session: Session, cautions: list[str]) -> Section:
     counts = ", ".join(
         f"{outcomes[word]} {word}" for word in ("pass", "fail", "invalid", "no result") if outcomes[word]
     )
-    blocks: list[Block] = [Paragraph(f"Runs in the session, with any static checks: {counts}.")]
+    blocks: list[Block] = [Paragraph(f"The session's runs, with any static checks: {counts}.")]
     if cautions:
         blocks += [Heading("Read first"), *(Paragraph(caution, "wary") for caution in cautions)]
     for programme in session.standing.programmes:
@@ -44,7 +44,7 @@ def _programme(session: Session, programme: Programme) -> Iterator[Block]:
         sheet = session.sheet(scenario, {})
         rows.append([sheet.title if sheet else scenario, *[""] * 6, Cell("Not driven", "faint")])
     headers = ("Test", "Counted runs", "Pass", "Fail", "Invalid", "Needs", "Owed", "Result")
-    yield table(headers, rows, (2.3, 1, 0, 0, 0, 0, 0, 0))
+    yield table(headers, rows, (1.8, 1, 0, 0, 0, 0, 0, 0))
     overall = f"Overall: {programme.series_passed} of {programme.series_total} series passed"
     if programme.passes_needed:
         overall += f"; {programme.passes} trials passed, of {programme.passes_needed} needed"
