@@ -21,7 +21,7 @@ from trackside_sinks.plots.panels import ALERT_COLOURS, ALERT_NAMES, Panel
 _FIGURES = {
     "ttc": {"ttc_warning_s": "TTCW"},
     "lane_distance": {"distance_warning_m": "At alert"},
-    "lane_velocity": {"lateral_velocity_mps": "At the mark"},
+    "lane_velocity": {"lateral_velocity_mps": "Departing at"},
     "range": {"min_range_m": "Min. distance", "contact": "Contact"},
     "sv_speed": {"speed_reduction_mps": "SR"},
     "sv_ax": {"ttc_cib_s": "TTC at braking", "peak_decel_g": "Peak decel."},

@@ -25,14 +25,14 @@ Fact = tuple[str, Cell]
 def data_sheets(session: Session, photographs: Sequence[Photograph]) -> Section:
     blocks: list[Block] = [
         Heading("Vehicle"),
-        facts(_vehicle(session)),
+        facts([*_vehicle(session), *_own_keys(session, "vehicle.")]),
         Heading("Test conditions"),
-        facts(_conditions(session)),
+        facts([*_conditions(session), *_own_keys(session, "conditions.")]),
         Heading("System operation"),
         facts(_system(session)),
         *instrument_sheet(session),
     ]
-    if extra := list(_free_text(session, lambda info: info.extra)):
+    if extra := list(_own_keys(session, "")):
         blocks += [Heading("The laboratory's own entries"), facts(extra)]
     blocks += [Heading("Photographs"), *photographs]
     if not photographs:
@@ -117,6 +117,18 @@ def _pitch(session: Session, kind: str) -> list[Fact]:
 def _extent(values: list[float], shown: Callable[[float], str]) -> Cell:
     return (
         Cell(" to ".join(dict.fromkeys(map(shown, (min(values), max(values)))))) if values else NOT_RECORDED
+    )
+
+
+def _own_keys(session: Session, table: str) -> Iterator[Fact]:
+    """The laboratory's keys in a table that has a sheet; for "", all the others."""
+
+    def sheet_of(key: str) -> str:
+        return next((prefix for prefix in ("vehicle.", "conditions.") if key.startswith(prefix)), "")
+
+    return _free_text(
+        session,
+        lambda info: {k.removeprefix(table): v for k, v in info.extra.items() if sheet_of(k) == table},
     )
 
 

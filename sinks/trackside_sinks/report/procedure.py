@@ -20,6 +20,9 @@ _TERMS = (
 
 def procedure(session: Session) -> Section:
     blocks: list[Block] = [Paragraph(_TERMS)]
+    if logged := session.logged:
+        which = session.which(logged)
+        blocks.append(Paragraph(f"From a run log, and so held only against what it takes to pass: {which}."))
     for name in filter(None, session.programmes):
         blocks += _programme(session, name)
     checks = [result for result in session.results if is_zero_check(result.verdict)]
@@ -90,7 +93,7 @@ def _terms(sheet: ScenarioSheet, units: UnitSystem) -> list[Term]:
         *(("To pass", criterion, "") for criterion in sheet.criteria),
         *((rule.code, rule.rule, rule.window) for rule in sheet.rules),
     ]
-    return [term for term in terms if term[1]]
+    return [(name, demand.replace("`", ""), window) for name, demand, window in terms if demand]
 
 
 def _staging(setup: Setup, units: UnitSystem) -> str:

@@ -30,9 +30,9 @@ def _skipped(session: Session) -> Iterator[Block]:
     yield Heading("Waivers, and checks that could not be made")
     if rows:
         yield table(("Check", "Why not", "Runs"), rows, (1.4, 1, 1.2))
-    if imported := session.runs_from("imported"):
+    if logged := session.logged:
         yield Paragraph(
-            f"{sentence(session.which(imported))}: imported, so Trackside checked no rule of validity."
+            f"From a run log, so that no rule of validity could be checked: {session.which(logged)}."
         )
     elif not rows:
         yield Paragraph("None.", "faint")

@@ -50,6 +50,11 @@ class Session:
             groups.setdefault(latest if scoring or is_zero_check(result.verdict) else "", []).append(result)
         return dict(sorted(groups.items(), key=lambda group: (not group[0], group[0])))
 
+    @property
+    def logged(self) -> list[int]:
+        """The runs that are known only by their figures."""
+        return [result.run for result in self.results if not result.verdict.data_hash]
+
     def sheet_of(self, result: RunResult) -> ScenarioSheet | None:
         return self.sheet(result.verdict.scenario, result.verdict.info.parameters)
 

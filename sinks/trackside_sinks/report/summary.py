@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from trackside_schemas.events import Programme, Series
-from trackside_schemas.ledger import RunResult
+from trackside_schemas.ledger import RunResult, is_zero_check
+from trackside_schemas.verdict import Outcome
 from trackside_sinks.plots import draw_speed_chart
 from trackside_sinks.report.criteria import criteria
 from trackside_sinks.report.document import (
@@ -20,18 +21,25 @@ from trackside_sinks.report.document import (
 )
 from trackside_sinks.report.session import Session, spans
 
+_OUTCOMES: tuple[Outcome | None, ...] = ("pass", "fail", "invalid", None)
+
 
 def summary(session: Session, cautions: list[str]) -> Section:
-    outcomes = Counter(status(result.outcome).text.lower() for result in session.results)
-    counts = ", ".join(
-        f"{outcomes[word]} {word}" for word in ("pass", "fail", "invalid", "no result") if outcomes[word]
-    )
-    blocks: list[Block] = [Paragraph(f"The session's runs, with any static checks: {counts}.")]
+    checks = [result for result in session.results if is_zero_check(result.verdict)]
+    trials = [result for result in session.results if not is_zero_check(result.verdict)]
+    tallies = (_tally(name, runs) for name, runs in (("Trials", trials), ("Static checks", checks)) if runs)
+    blocks: list[Block] = [Paragraph(" ".join(tallies))]
     if cautions:
         blocks += [Heading("Read first"), *(Paragraph(caution, "wary") for caution in cautions)]
     for programme in session.standing.programmes:
         blocks += _programme(session, programme)
     return Section("Results", blocks)
+
+
+def _tally(name: str, results: list[RunResult]) -> str:
+    outcomes = Counter(result.outcome for result in results)
+    counts = (f"{outcomes[one]} {one or 'with no result'}" for one in _OUTCOMES if outcomes[one])
+    return f"{name}: {', '.join(counts)}."
 
 
 def _programme(session: Session, programme: Programme) -> Iterator[Block]:

@@ -92,6 +92,13 @@ def test_what_was_not_supplied_is_not_recorded_and_what_differs_names_its_runs(s
     assert "SIMULATED" not in text and "Read first" not in text
 
 
+def test_a_laboratorys_own_keys_join_the_sheet_of_their_table(store, report):
+    keep(store, drive("static-zero", info={"extra": {"vehicle.front_tyres": "225/55R19", "order": "77"}}))
+    text, _ = report()
+    assert re.search(r"Front tyres\|225/55R19\|\s*Test conditions", text)
+    assert re.search(r"own entries\s*Order\|77\|\s*Photographs", text)
+
+
 def test_calibration_is_held_against_each_runs_own_date(store, report):
     instruments = (
         Instrument("GPS", due=dt.date(2026, 5, 4)),
