@@ -38,7 +38,7 @@ def connect(settings: Settings, bootstrap: str | None = None) -> Bus:
         if time.monotonic() > deadline:
             cause = next((e for e in errors[::-1] if e.code() != KafkaError._ALL_BROKERS_DOWN), None)
             raise BusError(
-                f"no broker answers at {bus.bootstrap} ({cause.str() if cause else 'its topics are not ready'});"
+                f"no broker answers at {bus.bootstrap} ({cause.str() if cause else 'no topics'});"
                 " check the address, and whether it wants TLS or a login"
             )
 
@@ -78,6 +78,14 @@ def _topic_config(days: int, copies: int) -> dict[str, str]:
     return {"retention.ms": str(days * 86_400_000), "min.insync.replicas": str(max(copies - 1, 1))}
 
 
+def is_free(port: int) -> bool:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return False
+    return True
+
+
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])
@@ -103,7 +111,7 @@ class EmbeddedBroker(Child):
 
     def start(self) -> None:
         """Blocks until it accepts connections. Raises BusError."""
-        if self._answers():
+        if not is_free(self._port):
             raise BusError(f"something already listens on {self.bootstrap}; stop it, or give --broker-port")
         super().start()
         deadline = time.monotonic() + _PATIENCE_S

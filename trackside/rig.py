@@ -14,6 +14,7 @@ from trackside_producers.publisher import Publisher
 from trackside_producers.recorder import Run
 from trackside_producers.spool import Spool
 from trackside_schemas.batches import BATCH_SECONDS, cut
+from trackside_schemas.channels import CHANNELS
 from trackside_schemas.errors import InputError
 from trackside_schemas.recording import Recording
 from trackside_schemas.run import RunInfo
@@ -56,14 +57,15 @@ class Rig:
                     writer.write(stretch)
         return take
 
-    def replay(self, recording: Recording, speed: float = 1.0) -> None:
+    def replay(self, recording: Recording, speed: float = 1.0) -> Take:
         """Sends a recording as if it were being driven now. Blocks for as long as it lasts."""
         began = time.monotonic()
         with self.run(recording.info) as run:
             for stretch in cut(recording.signals, BATCH_SECONDS):
                 due_s = (max(signal.end_s for signal in stretch.values()) - recording.start_s) / speed
                 time.sleep(max(began + due_s - time.monotonic(), 0))
-                run.send(None, **stretch)
+                run.send(None, **{name: one for name, one in stretch.items() if name in CHANNELS})
+        return run.take
 
     @property
     def pending(self) -> int:

@@ -43,6 +43,15 @@ def drain(rig: Rig, settings: Settings, tend: Callable[[], None] = lambda: None,
             warned = True
 
 
+def wait_until(condition: Callable[[], bool], tend: Callable[[], None], complaint: str) -> None:
+    deadline = time.monotonic() + _PATIENCE_S
+    while not condition():
+        if time.monotonic() > deadline:
+            raise BusError(f"{complaint}; are a worker and its sink running?")
+        time.sleep(0.1)
+        tend()
+
+
 def publish_events(events: Iterable[Event], settings: Settings) -> None:
     """Blocks until the broker has confirmed them. Raises BusError."""
     publish(connect(settings), events)

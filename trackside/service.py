@@ -55,6 +55,11 @@ def service(name: str, settings: Settings) -> Iterator[Service]:
             server.server_close()
 
 
+def interrupt_on_sigterm() -> None:
+    """Lets a command that is no service clean up on SIGTERM as it does on Ctrl-C."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
 def log_to_stderr(name: str, settings: Settings) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter(name, settings))

@@ -123,6 +123,6 @@ class Stack:
 
     def _child(self, name: str, place: int, quiet: bool) -> Child:
         port = self.settings.metrics_port
-        own = replace(self.settings, metrics_port=port + place if port else None)
+        own = replace(self.settings, metrics_port=port + place + 1 if port else None)
         command = [sys.executable, "-P", "-m", "trackside", name]
         return Child(name, command, own.environment(), log=self._folder / f"{name}.log" if quiet else None)

@@ -1,5 +1,6 @@
 """Tables, progress and warnings for people. Cell text is never read as markup or as terminal codes."""
 
+import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,6 +11,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from trackside_schemas.events import Event, encode_event
 
 _STYLES = {"pass": "green", "fail": "bold red", "invalid": "yellow", "open": "cyan"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -26,6 +29,12 @@ def say(text: str = "") -> None:
 
 def warn(text: str) -> None:
     print(f"trackside: {plain(text)}", file=sys.stderr, flush=True)
+
+
+def print_event(event: Event) -> None:
+    """One line of JSON, in ASCII so that it survives a console of any encoding."""
+    line = encode_event(event).decode()
+    print(line if line.isascii() else json.dumps(json.loads(line), separators=(",", ":")))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

@@ -19,7 +19,7 @@ class Run:
     """A run being recorded. Leaving the `with` block ends it, whether or not by an exception."""
 
     def __init__(self, writer: TakeWriter) -> None:
-        self.info = writer.spooled.info
+        self.info, self.take = writer.spooled.info, writer.spooled.take
         self._writer = writer
         self._first: dict[str, Signal] = {}
         self._last_s: dict[str, float] = {}

@@ -24,7 +24,7 @@ from trackside_schemas.ledger import Entry
 from trackside_schemas.verdict import Verdict
 from trackside_sinks.feed import QUIET, EventSender, partitions_of, take
 from trackside_sinks.staging import Staging
-from trackside_sinks.store import Store
+from trackside_sinks.store import EntryError, Store
 
 log = logging.getLogger(__name__)
 _ROUND_S = 0.25
@@ -119,7 +119,7 @@ class Sink:
         self._owed.update(staging.settle())
         self._staged.set(len(staging))
         if self._entries:
-            self._stored.inc(len(self._store.add(self._entries)))
+            self._store_entries(self._entries)
             self._owed.update(wire.Take(e.run_id, e.take) for e in self._entries if isinstance(e, Verdict))
             self._entries.clear()
         try:
@@ -131,6 +131,15 @@ class Sink:
         except (BusError, KafkaException) as error:
             log.warning("stored, but could not yet say so: %s", error)
         self._store.maintain()
+
+    def _store_entries(self, entries: list[Entry]) -> None:
+        try:
+            self._stored.inc(len(self._store.add(entries)))
+        except EntryError as error:  # one entry that can never be stored must not hold up the rest
+            if len(entries) == 1:
+                log.error("not stored: %s", error)
+            for entry in entries if len(entries) > 1 else ():
+                self._store_entries([entry])
 
     def _receipts(self) -> list[Receipt]:
         sampled = [take for take in self._owed if self._store.has_samples(take.run, take.id)]

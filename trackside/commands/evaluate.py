@@ -7,7 +7,6 @@ Exits with 0 when every run was judged, whatever the outcomes, and with 1 when o
 """
 
 import argparse
-import json
 from pathlib import Path
 
 from trackside import terminal
@@ -16,7 +15,6 @@ from trackside.settings import Settings, add_flags
 from trackside.summaries import print_checks, print_results, print_standings
 from trackside_processors.evaluate import evaluate, time_history
 from trackside_schemas.errors import InputError
-from trackside_schemas.events import encode_event
 from trackside_schemas.ledger import Ledger
 from trackside_schemas.recording import Recording
 from trackside_schemas.standings import standing
@@ -65,15 +63,10 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 
 def _show(args: argparse.Namespace, settings: Settings, recording: Recording, verdict: Verdict) -> None:
     if args.json:
-        print(_ascii(encode_event(verdict).decode()))
+        terminal.print_event(verdict)
     elif args.checks:
         print_checks(verdict, settings.units)
     if args.plot:
         from trackside_sinks.plots import save_plots  # Matplotlib takes a while to load
 
         save_plots(verdict, time_history(recording), args.plot, settings.units)
-
-
-def _ascii(json_text: str) -> str:
-    """JSON that survives a console of any encoding."""
-    return json_text if json_text.isascii() else json.dumps(json.loads(json_text), separators=(",", ":"))

@@ -17,7 +17,7 @@ _SOUND = ("auditory", "haptic")
 
 def data_problems(trial: Trial, checks: Iterable[Check]) -> Iterator[str]:
     """Call once the rules and metrics have read their channels. Raises MissingChannel."""
-    yield from _absent_sensors(trial)
+    yield from absent_sensors(trial)
     start_s, end_s = trial.when(START), trial.when(END)
     if start_s is None:
         yield f"The recording does not show the test's start ({trial.scenario.start.describe('us')})"
@@ -72,7 +72,7 @@ def _accepted(trial: Trial) -> list[str]:
     return [kind for kind in trial.scenario.alerts if trial.has(ALERT_SENSORS[kind])]
 
 
-def _absent_sensors(trial: Trial) -> Iterator[str]:
+def absent_sensors(trial: Trial) -> Iterator[str]:
     wanted = trial.scenario.alerts
     absent = [ALERT_SENSORS[kind] for kind in wanted if kind not in _accepted(trial)]
     if absent and trial.scenario.needs_every_alert:

@@ -1,0 +1,1 @@
+"""The Faust agents, and the state that they keep. Only `agents` and `transport` know of Faust."""

@@ -1,0 +1,133 @@
+"""The one place that reaches into Faust's and aiokafka's private parts. Upgrade the three together.
+
+It changes three things about the `kafka://` transport:
+
+- An agent gets a partition's whole fetch as one event. Faust's cost is per event, not per byte.
+- A fetch waits 20 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
+- The agents keep their own offsets. Faust's acknowledgements can commit past a run that is still open, and
+  around a rebalance it drops fetched messages; a `Cursor` notices that, and fetches them again.
+"""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import faust
+from aiokafka.errors import KafkaError
+from aiokafka.structs import OffsetAndMetadata, TopicPartition
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
+from faust.types.tuples import ConsumerMessage
+
+from trackside_processors.stream.bookmark import Bookmark
+from trackside_processors.stream.notices import Record
+
+log = logging.getLogger(__name__)
+_FAUST_LOG = logging.getLogger("faust")  # or these classes would chatter under our name
+FETCH_WAIT_MS = 20
+_ALWAYS_NEW = 2**62  # Faust drops an event whose offset is below the last, even after a seek
+
+
+class Fetched(NamedTuple):
+    tp: TP
+    records: list[Record]
+    behind: int  # messages after these, as far as the broker's watermark can be believed
+
+
+class AsFetched(faust.Schema):  # type: ignore[type-arg]
+    def loads_value(self, app: Any, message: Any, **_: Any) -> Any:
+        return message.value
+
+
+class _Thread(driver.AIOKafkaConsumerThread):
+    logger = _FAUST_LOG
+
+    def _create_worker_consumer(self, transport: Any) -> Any:
+        consumer = super()._create_worker_consumer(transport)
+        consumer._fetch_max_wait_ms = FETCH_WAIT_MS
+        return consumer
+
+
+class Consumer(driver.Consumer):
+    logger = _FAUST_LOG
+
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
+        fetched = await super()._getmany(active_partitions, timeout)
+        return {tp: [records] for tp, records in fetched.items() if records}
+
+    def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
+        last = record[-1]
+        value: Any = Fetched(tp, record, max((self.highwater(tp) or 0) - last.offset - 1, 0))
+        return ConsumerMessage(
+            tp.topic, tp.partition, _ALWAYS_NEW, last.timestamp / 1000, last.timestamp_type, None, None,
+            value, None, tp=tp, generation_id=self.app.consumer_generation_id,
+        )  # fmt: skip
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust's watchdog takes a quiet track, and commits that it did not make, for a fault."""
+
+    @property
+    def in_touch(self) -> bool:
+        """Whether the group's coordinator is known, which it is not while the broker is away."""
+        client = self._thread._consumer
+        return client is not None and getattr(client._coordinator, "coordinator_id", None) is not None
+
+    async def bookmark(self, tp: TP) -> Bookmark:
+        client, partition = self._thread._ensure_consumer(), TopicPartition(*tp)
+        found = await self._thread.call_thread(client._coordinator.fetch_committed_offsets, [partition])
+        committed = found.get(partition)
+        return (
+            Bookmark.parse(committed.offset, committed.metadata)
+            if committed and committed.offset > 0
+            else Bookmark()
+        )
+
+    async def commit_bookmarks(self, bookmarks: Mapping[TP, Bookmark]) -> bool:
+        """A commit that fails costs only some repeated work, so it is left to the next."""
+        offsets = {
+            TopicPartition(*tp): OffsetAndMetadata(one.offset, one.note) for tp, one in bookmarks.items()
+        }
+
+        async def commit() -> bool:
+            try:
+                await asyncio.wait_for(self._thread._ensure_consumer().commit(offsets), timeout=3)
+            except (KafkaError, TimeoutError) as error:
+                log.info("offsets not committed: %r", error)
+                return False
+            return True
+
+        return bool(await self._thread.call_thread(commit))
+
+
+class _Transport(driver.Transport):
+    Consumer = Consumer
+
+
+class App(faust.App):
+    logger = _FAUST_LOG
+
+    def _new_transport(self) -> _Transport:
+        return _Transport(self.conf.broker_consumer, self)
+
+
+@dataclass
+class Cursor:
+    """Passes on each of a partition's messages exactly once, in order."""
+
+    next_offset: int
+    _gaps_seen: set[int] = field(default_factory=set)
+
+    def unread(self, records: list[Record]) -> list[Record] | None:
+        """None if messages were skipped: seek to `next_offset`. A gap that is met twice is the log's own."""
+        if (first := records[0].offset) > self.next_offset and first not in self._gaps_seen:
+            self._gaps_seen.add(first)
+            return None
+        if unread := [record for record in records if record.offset >= self.next_offset]:
+            self.next_offset = unread[-1].offset + 1
+            self._gaps_seen.clear()
+        return unread
