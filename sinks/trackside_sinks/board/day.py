@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from msgspec import structs
 
 from trackside_schemas.events import Alert, Event, RigStatus, Strike, now
+from trackside_schemas.run import RunId
 from trackside_schemas.verdict import Verdict
 from trackside_sinks.board.ledgers import Ledgers, Session, SessionName
 from trackside_sinks.store import Store
@@ -72,12 +73,14 @@ class Day:
         return [rig for rig in rigs if latest - rig.active_at <= SPAN]
 
     def alerts(self) -> list[Alert]:
-        """The day's alerts, newest first. A provisional one gives way to the one that settles it."""
+        """The day's alerts, newest first. A call gives way to its settling, and that to `invalid_run`."""
         with self._lock:
             alerts = sorted(self._alerts.values(), key=_when)[::-1]
             latest = max((rig.active_at for rig in self._rigs.values()), default=self._clock())
-        settled = {alert.settles for alert in alerts}
-        return [alert for alert in alerts if alert.id not in settled and latest - _when(alert) <= SPAN]
+        invalid = {_run_of(alert) for alert in alerts if alert.kind == "invalid_run"}
+        said = {alert.settles for alert in alerts}
+        said |= {alert.id for alert in alerts if alert.kind == "confirmed" and _run_of(alert) in invalid}
+        return [alert for alert in alerts if alert.id not in said and latest - _when(alert) <= SPAN]
 
     def driving(self, rig: Rig, session: Session) -> RigStatus | None:
         """The run that has no verdict yet. Its phase is `silent` once statuses have stopped coming."""
@@ -109,6 +112,10 @@ class Day:
         if len(self._alerts) > MAX_ALERTS:  # partitions replay in any order, so arrival does not tell age
             newest = sorted(self._alerts.values(), key=_when)[-MAX_ALERTS // 2 :]
             self._alerts = {one.id: one for one in newest}
+
+
+def _run_of(alert: Alert) -> RunId:
+    return RunId(alert.rig, alert.session, alert.run)
 
 
 def _when(event: Alert | RigStatus) -> dt.datetime:

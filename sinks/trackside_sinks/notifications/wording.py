@@ -9,7 +9,7 @@ from trackside_schemas.verdict import Violation
 
 HEADINGS: dict[AlertKind, str] = {
     "provisional": "Run spoiled (provisional)",
-    "confirmed": "Invalid run, as called",
+    "confirmed": "Call confirmed",
     "withdrawn": "Call withdrawn",
     "invalid_run": "Invalid run",
     "dead_sensor": "Dead sensor",
@@ -20,7 +20,6 @@ HEADINGS: dict[AlertKind, str] = {
     "series_decided": "Series decided",
     "conflict": "Run number used twice",
 }
-_BREACHES: tuple[AlertKind, ...] = ("provisional", "confirmed", "invalid_run")
 _NOT_FOR_A_LINE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
@@ -28,15 +27,13 @@ def describe_alert(alert: Alert, units: UnitSystem = "us") -> str:
     """One line, with no control characters, whatever the alert holds."""
     mark = "[simulated] " if alert.source == "simulated" else ""
     place = f"{alert.rig}/{alert.session} run {alert.run}, {alert.scenario}"
-    sentences = (HEADINGS[alert.kind], detail(alert, units), *advice(alert.violations))
+    sentences = (HEADINGS[alert.kind], detail(alert, units), *advice_in(alert))
     told = " ".join(f"{sentence.rstrip('.')}." for sentence in sentences if sentence)
     return _NOT_FOR_A_LINE.sub(" ", f"{mark}{place}: {told}")
 
 
 def detail(alert: Alert, units: UnitSystem) -> str:
     """What happened, in the reader's units."""
-    if alert.kind in _BREACHES and alert.violations:
-        return "; ".join(violation.describe(units) for violation in alert.violations)
     told = alert.message
     for violation in alert.violations:
         told = told.replace(violation.message, violation.describe(units))
@@ -46,3 +43,7 @@ def detail(alert: Alert, units: UnitSystem) -> str:
 def advice(violations: Iterable[Violation]) -> list[str]:
     """Which way to correct, each way once."""
     return list(dict.fromkeys(one.check.advice for one in violations if one.check and one.check.advice))
+
+
+def advice_in(alert: Alert) -> list[str]:
+    return [] if alert.kind == "withdrawn" else advice(alert.violations)

@@ -45,10 +45,11 @@ function card(rig) {
   return [
     h(
       "header",
-      h("div", h("h2", rig.rig, sourceTag(rig.source)), h("p.muted", joined(rig.vehicle, rig.session))),
+      h("h2", rig.rig, sourceTag(rig.source)),
       h("a.button", { href: link("driver", { rig: rig.rig }) }, "Driver's view"),
+      h("p.muted", joined(rig.vehicle, rig.session)),
     ),
-    rig.live ? driving(rig.live) : h("div.now.idle", h("p.state", "Between runs"), h("p", rig.last?.programme ?? "")),
+    rig.live ? driving(rig.live) : h("div.now.idle", h("p.state", "Between runs"), h("p", rig.progress)),
     rig.last ? lastVerdict(rig, rig.last) : h("div.verdict.none", h("p", "No verdict yet")),
     h(
       "footer",
@@ -62,10 +63,8 @@ function driving(live) {
   const state = live.phase === "silent" ? "silent" : live.spoiled.length ? "spoiled" : "driving";
   return h(
     `div.now.${state}`,
-    h("p.state", `Run ${live.run}: ${state === "spoiled" ? "Spoiled" : PHASES[live.phase]}`),
-    h("p", live.title),
-    [...live.spoiled, ...live.warnings].map((text) => h("p.call", text)),
-    live.advice.map((text) => h("p.call", h("strong", text))),
+    h("p.state", `Run ${live.run}: `, state === "spoiled" ? joined("Spoiled", live.advice[0]) : PHASES[live.phase]),
+    (state === "spoiled" ? live.spoiled : [live.title]).map((text) => h("p", text)),
   );
 }
 

@@ -18,21 +18,22 @@ export function driverPage(root, { rig: name = "" }) {
   let heard;
   return () => {
     const rig = rigState(name);
-    const glance = day.stale ? staleGlance(day.stale) : rig?.live ? liveGlance(rig.live) : verdictGlance(rig, name);
+    const stale = day.stale ?? (day.parts.get("link")?.state === "store_only" && { why: "The board has no broker." });
+    const glance = stale ? staleGlance(stale) : rig?.live ? liveGlance(rig.live) : verdictGlance(rig, name);
     view.dataset.state = glance.state;
     redraw(who, [rig?.vehicle, rig?.source ?? "measured"], ([car, source]) => [joined(name, car), sourceTag(source)]);
     redraw(screen, glance, drawGlance);
-    redraw(next, !day.stale && rig?.next, drawNext);
+    redraw(next, !stale && !rig?.live && rig?.next, drawNext);
     stayAwake();
-    if (day.stale || !day.parts.size) return;
+    if (stale || !day.parts.size) return;
     const news = `${glance.state} ${glance.about}`;
     if (heard && news !== heard) play(glance.state);
     heard = news;
   };
 }
 
-function staleGlance({ why, since }) {
-  return { state: "stale", shape: "struck", word: "Stale", about: "Ask the test lead", lines: [why, since] };
+function staleGlance({ why }) {
+  return { state: "stale", shape: "struck", word: "Not live", about: "Ask the test lead", lines: [why] };
 }
 
 function liveGlance(live) {
@@ -40,9 +41,9 @@ function liveGlance(live) {
   if (live.phase === "silent") {
     return { state: "stale", shape: "struck", word: "No data", about, action: "Check the rig", lines: [] };
   }
-  const lines = [...live.spoiled, ...live.warnings];
+  const lines = live.spoiled;
   if (live.spoiled.length) return { state: "spoiled", shape: "fail", word: "Spoiled", about, action: live.advice[0], lines };
-  return { state: "driving", shape: "next", word: PHASES[live.phase], about, lines };
+  return { state: "driving", shape: "driving", word: PHASES[live.phase], about, lines };
 }
 
 function verdictGlance(rig, name) {

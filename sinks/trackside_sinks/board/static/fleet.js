@@ -33,24 +33,25 @@ function fold(key, summary, content) {
   return h("details", { open: unfolded.has(key), ontoggle }, h("summary", summary), content);
 }
 
-function question({ name, title, meaning, total, panels, table: answer }) {
+function question({ name, title, meaning, total, charted, panels, table: answer }) {
   const row = ({ cells: [first, ...rest], source, to }) => [
     [h("a", { href: runLink(to, to.run) }, first), sourceTag(source)],
     ...rest,
   ];
-  const cut = answer?.rows.length < total && `These are the first ${answer.rows.length} of ${total} rows. Filter to see the rest.`;
+  const part = (rows) => rows < total && h("p.error", `From the first ${rows} of ${total} rows. Filter to see the rest.`);
+  const listing = answer && [part(answer.rows.length), table(answer.headers, answer.rows.map(row), answer.numeric)];
   return h(
     "section.panel.question",
     { id: name },
     h("h2", title),
     h("p.muted", meaning),
-    cut && h("p.error", cut),
+    part(charted),
     panels.map((one, index) => chart(one, `${name} ${index}`)),
-    answer ? fold(name, "Table", table(answer.headers, answer.rows.map(row), answer.numeric)) : h("p.nothing", "No runs to show."),
+    answer ? fold(name, "Table", listing) : h("p.nothing", "No runs to show."),
   );
 }
 
-function chart({ axis, simulated, ticks, lines }, key) {
+function chart({ axis, simulated, cut, ticks, lines }, key) {
   const at = (share) => ({ left: percent(share) });
   const line = ({ label, detail, figure, marks, span }) =>
     h(
@@ -74,6 +75,6 @@ function chart({ axis, simulated, ticks, lines }, key) {
     h("figcaption", axis, simulated && sourceTag("simulated")),
     h("div.line.scale", h("span"), scale),
     lines.slice(0, SHOWN_LINES).map(line),
-    rest.length > 0 && fold(key, `${rest.length} more`, rest.map(line)),
+    rest.length > 0 && fold(key, `${rest.length} more`, [rest.map(line), cut && h("p.error", "Filter to see the rest.")]),
   );
 }

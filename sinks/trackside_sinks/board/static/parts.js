@@ -9,6 +9,7 @@ const SHAPES = {
   invalid: "M12 4.5v9.5M12 19.4v.1",
   struck: "M18 5 6 19",
   open: "M5 12h.1M12 12h.1M19 12h.1",
+  driving: "M12 7a5 5 0 1 0 .01 0",
   none: "M7 12h10",
   next: "M4 12h15M13 6l6 6-6 6",
   undo: "M9 5 4 10l5 5M4 10h10a5 5 0 0 1 0 10h-3",

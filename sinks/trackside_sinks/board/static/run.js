@@ -15,6 +15,7 @@ const STATUSES = {
   not_recorded: ["none", "Not recorded"],
   waived: ["none", "Waived"],
 };
+const RULE_COLUMNS = ["Rule", "Status", "Window", "At", "Measured", "Allowed", "Margin", ""];
 const ACTIONS = { strike: "Struck out", note: "Note", undo: "Undone" };
 
 export function runPage(root, query) {
@@ -53,7 +54,7 @@ function draw(run) {
       h(
         "div",
         checks.length > 0 &&
-          section("Rules", table(["Rule", "Status", "Measured", "Allowed", "Margin", ""], checks, [0, 0, 1, 1, 1])),
+          section("Rules", table(RULE_COLUMNS, checks, [0, 0, 1, 1, 1, 1, 1])),
         section("Time history", plots(run)),
       ),
       h(
@@ -69,9 +70,11 @@ function draw(run) {
 function checkRow(check, isCriterion) {
   const aside = (text) => text && h("span.aside", text);
   return [
-    [isCriterion ? h("strong", check.label) : check.label, aside(isCriterion ? "decides pass or fail" : check.window)],
+    isCriterion ? [h("strong", check.label), " ", aside("decides pass or fail")] : check.label,
     badge(...STATUSES[check.status]),
-    [check.value, aside(check.when)],
+    aside(check.window),
+    aside(check.when),
+    check.value,
     check.allowed,
     check.status === "broken" ? h("strong", check.margin) : check.margin,
     check.gauge && gauge(check.gauge, STATUSES[check.status][0]),

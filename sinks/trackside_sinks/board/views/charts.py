@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from matplotlib.ticker import MaxNLocator
 
@@ -10,13 +11,15 @@ from trackside_schemas.units import Quantity, UnitSystem, display_unit
 from trackside_sinks.board.views.answers import Row, cell, lead, quantity_of, vehicle
 from trackside_sinks.board.views.wording import Json, count
 
+_MOST_LINES = 100
+
 
 @dataclass(frozen=True)
 class Mark:
     at: float
     row: Row
     text: str
-    kind: str = "dot"  # or earlier, none, or an outcome
+    kind: str = "dot"  # or "earlier", or an outcome
     label: str = ""
 
 
@@ -42,7 +45,8 @@ class Chart:
         return [self._panel(group, units) for group in groups]
 
     def _panel(self, rows: list[Row], units: UnitSystem) -> Json:
-        lines, percent = list(self.lines(rows, units)), self.column.endswith("_rate")
+        lines, percent = list(islice(self.lines(rows, units), _MOST_LINES + 1)), self.column.endswith("_rate")
+        lines, beyond = lines[:_MOST_LINES], lines[_MOST_LINES:]
         quantity: Quantity = quantity_of(rows[0], self.column)
         symbol, size, _ = ("%", 0.01, 0) if percent else display_unit(quantity, units)
         reach = [x / size for line in lines for x in (*(line.span or ()), *(mark.at for mark in line.marks))]
@@ -56,6 +60,7 @@ class Chart:
         return {
             "axis": self.axis.format_map(rows[0]) + (f" [{symbol}]" if symbol else ""),
             "simulated": rows[0]["source"] == "simulated",
+            "cut": bool(beyond),
             "ticks": [{"at": place(tick * size), "label": f"{round(tick, 9):zg}"} for tick in ticks],
             "lines": [
                 vars(line)

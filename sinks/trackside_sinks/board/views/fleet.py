@@ -13,7 +13,7 @@ from trackside_sinks.store import Store
 from trackside_sinks.store.database import querying
 from trackside_sinks.store.questions import FILTERS, QUESTIONS, Question
 
-SHOWN_ROWS = 300
+CHARTED_ROWS, LISTED_ROWS = 20_000, 300
 _KNOWN = f"SELECT DISTINCT {', '.join(FILTERS)} FROM series"
 
 
@@ -43,12 +43,13 @@ def _answer(
     question: Question, db: duckdb.DuckDBPyConnection, filters: Mapping[str, str | int], units: UnitSystem
 ) -> Json:
     answer = question.ask(db, **filters)
-    rows, chart = answer.slice(0, SHOWN_ROWS).to_pylist(), CHARTS.get(question.name)
+    rows, chart = answer.slice(0, CHARTED_ROWS).to_pylist(), CHARTS.get(question.name)
     return {
         "name": question.name,
         "title": question.title,
         "meaning": question.meaning,
         "total": answer.num_rows,
+        "charted": len(rows),
         "panels": chart.panels(rows, units) if chart else [],
-        "table": table(rows, units) if rows else None,
+        "table": table(rows[:LISTED_ROWS], units) if rows else None,
     }

@@ -44,12 +44,12 @@ def _urgency(check: Check) -> int:
 
 def _check(check: Check, units: UnitSystem) -> Json:
     margin, extra = check.margin, _digits(check, units)
-    timed = check.start_s is not None and check.end_s is not None and check.start_s != check.end_s
+    timed = check.shape != "instant" and check.start_s is not None and check.end_s is not None
     return {
         "label": check.label,
         "status": check.status,
         "value": _value(check, units, extra),
-        "when": None if check.time_s is None else f"at {check.time_s:.1f} s",
+        "when": None if check.time_s is None else f"{check.time_s:.1f} s",
         "window": f"{check.start_s:.1f} to {check.end_s:.1f} s" if timed else None,
         "allowed": f"{check.allowed(units, extra)} {display_unit(check.quantity, units).symbol}".strip(),
         "margin": None if margin is None else show(margin, check.quantity, units, extra),

@@ -36,20 +36,27 @@ def series_row(series: Series, session: Session, wording: Wording) -> Json:
     }
 
 
+def progress(programme: str, session: Session) -> str:
+    programmes = session.standing.programmes if session.standing else ()
+    return "".join(f"{programme}: {_tally(one)}" for one in programmes if one.programme == programme)
+
+
+def _tally(programme: Programme) -> str:
+    return f"{programme.series_passed} of {programme.series_total} series passed"
+
+
 def summary(one: SessionSummary) -> Json:
     return vars(one) | {"vehicle": str(one.vehicle)}
 
 
 def _programme(programme: Programme, series: list[Series], session: Session, wording: Wording) -> Json:
     sheet = wording.sheet(session.results[series[0].runs[0]].verdict)
-    progress = f"{programme.series_passed} of {programme.series_total} series passed"
-    if programme.passes_needed:
-        progress += f"; {programme.passes} passes, {programme.passes_needed} needed"
+    total = f"; {programme.passes} trials passed, needs {programme.passes_needed}"
     return {
         "name": programme.programme,
         "title": sheet.programme_title if sheet else "",
         "status": programme.status,
-        "progress": progress,
+        "progress": _tally(programme) + (total if programme.passes_needed else ""),
         "series": [series_row(one, session, wording) for one in series],
         "not_started": [wording.title_of(name) for name in programme.not_started],
     }

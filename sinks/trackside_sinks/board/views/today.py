@@ -9,12 +9,12 @@ from trackside_schemas.events import Alert, RigStatus
 from trackside_sinks.board.day import Day, Rig
 from trackside_sinks.board.ledgers import Session
 from trackside_sinks.board.views.next_run import current_series, next_run
-from trackside_sinks.board.views.sessions import grid, series_row
+from trackside_sinks.board.views.sessions import grid, progress, series_row
 from trackside_sinks.board.views.wording import Json, Wording
-from trackside_sinks.notifications.wording import HEADINGS, advice, detail
+from trackside_sinks.notifications.wording import HEADINGS, advice, advice_in, detail
 
 SHOWN_ALERTS = 60
-_EQUIPMENT = ("dead_sensor", "gps_lost")
+_CALLS = ("provisional", "dead_sensor", "gps_lost")  # made in mid-run, and settled by the verdict
 
 
 class Today:
@@ -32,7 +32,9 @@ class Today:
             session = self._day.ledgers.hold((rig.name, rig.session))
             status = self._day.driving(rig, session)
             parts[f"grid/{rig.name}"], parts[f"judged/{rig.name}"] = self._word(session)
-            live = status and self._live(status, by_run[rig.name, rig.session, status.run])
+            live = status and self._live(
+                status, by_run[rig.name, rig.session, status.run], status.run in session.results
+            )
             parts[f"rig/{rig.name}"] = _identity(rig, session) | {"live": live}
         parts["alerts"] = [self._alert(alert) for alert in alerts[:SHOWN_ALERTS]]
         return {name: msgspec.json.encode(part) for name, part in parts.items()}
@@ -44,20 +46,24 @@ class Today:
             judged = {
                 "last": session.last and self._wording.run(session.last),
                 "series": series and series_row(series, session, self._wording),
+                "progress": series and progress(series.programme, session),
                 "next": upcoming and upcoming._asdict(),
             }
             self._worded[session] = _raw(grid(session, self._wording)), _raw(judged)
         return self._worded[session]
 
-    def _live(self, status: RigStatus, alerts: list[Alert]) -> Json:
-        calls = [alert for alert in reversed(alerts) if alert.kind == "provisional"]
+    def _live(self, status: RigStatus, alerts: list[Alert], again: bool) -> Json:
+        calls = [alert for alert in reversed(alerts) if alert.kind in _CALLS]
+        if again:  # calls on the earlier attempt may never have been settled
+            calls = [
+                call for call in calls if call.at.timestamp() >= status.at.timestamp() - status.elapsed_s - 1
+            ]
         return {
             "run": status.run,
             "title": self._wording.title_of(status.scenario),
             "phase": status.phase,
             "spoiled": [detail(alert, self._wording.units) for alert in calls],
             "advice": advice(violation for alert in calls for violation in alert.violations),
-            "warnings": [detail(one, self._wording.units) for one in alerts if one.kind in _EQUIPMENT],
         }
 
     def _alert(self, alert: Alert) -> Json:
@@ -67,7 +73,7 @@ class Today:
         return told | {
             "heading": HEADINGS[alert.kind],
             "detail": detail(alert, self._wording.units),
-            "advice": [] if alert.kind == "withdrawn" else advice(alert.violations),
+            "advice": advice_in(alert),
         }
 
 
