@@ -3,10 +3,10 @@
 import itertools
 
 import pytest
-from trackside_processors.evaluate import evaluate
 
 from trackside.history import judge_row
 from trackside.simulation import Behaviour, Sensors, possible_faults, reenact, simulate
+from trackside_processors.evaluate import evaluate
 from trackside_processors.procedures import SCENARIO_NAMES
 from trackside_producers.runlogs import published_logs, read_log
 from trackside_schemas.errors import InputError
@@ -30,8 +30,8 @@ TOLERANCES = {
     "distance_auditory_m": 0.03 * FT,
     "distance_visual_m": 0.03 * FT,
     "ttc_cib_s": 0.02,
-    "min_range_m": 0.2 * FT,
-    "speed_reduction_mps": 1.0 * MPH,
+    "min_range_m": 0.05 * FT,
+    "speed_reduction_mps": 0.1 * MPH,
     "peak_decel_g": 0.02,
 }
 

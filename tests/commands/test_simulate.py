@@ -16,7 +16,7 @@ def judged(cli, folder):
 
 def test_runs_are_written_as_folders_that_can_be_judged(cli):
     cli("simulate", "fmvss127-slower", "--parameter", "sv_speed_kph=60", "--runs", 2, "--out", "runs")
-    cli("simulate", "fcw-slower", "--first-run", 3, "--fault", "pov_speed", "--out", "runs")
+    cli("simulate", "fcw-slower", "--fault", "pov_speed", "--out", "runs")
     verdicts = judged(cli, "runs")
     assert [(v["run"], v["outcome"]) for v in verdicts] == [(1, "pass"), (2, "pass"), (3, "invalid")]
     assert {v["info"]["source"] for v in verdicts} == {"simulated"}
@@ -44,7 +44,10 @@ def test_a_measured_run_is_never_written_over(cli, tmp_path):
     described = tmp_path / "runs" / "sim-1-simulated-001" / "run.toml"
     described.parent.mkdir(parents=True)
     described.write_text("run = 1")
-    assert "no simulated run" in cli("simulate", "static-zero", "--out", "runs", status=1).stderr
+    assert (
+        "no simulated run"
+        in cli("simulate", "static-zero", "--first-run", 1, "--out", "runs", status=1).stderr
+    )
     assert described.read_text() == "run = 1"
 
 

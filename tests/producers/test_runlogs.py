@@ -156,6 +156,7 @@ def test_what_is_left_out_is_named(read):
         (f"{FCW}1,Stopped POV,,2.5", "write Y or N"),
         (f"{FCW}1a,Stopped POV,Y,2.5", "'1a' is not a run number"),
         (f"{FCW}1,Stopped POV,Y,2.5O", "'2.5O' is not a number"),
+        (f"{FCW}1,Stopped POV,Y,#REF!,1.9", "a formula gone wrong"),
         (f"{FCW}1,Stopped POV,Y,250", "too large to be true"),
         (f"{FCW}1,Stopped POV,Y,2,51,2,45,0,41,Pass,", "more cells than the header"),
         (f"{FCW}1,Stopped POV,Y,2.5\n1,Stopped POV,Y,2.0", "line 3: run 1 is also at .*line 2"),

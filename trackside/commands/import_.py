@@ -8,6 +8,7 @@ where the log says otherwise. The vehicle and conditions come from LOG.toml besi
 """
 
 import argparse
+import datetime as dt
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,10 @@ from trackside.settings import Settings, add_flags
 from trackside_producers.runlogs import published_logs
 from trackside_producers.runlogs.reading import DEFAULT_RIG
 from trackside_schemas.errors import InputError
+from trackside_schemas.verdict import Outcome
 from trackside_sinks.store import Store
 
-_OUTCOMES = ("pass", "fail", "invalid", None)
+_OUTCOMES: tuple[Outcome | None, ...] = ("pass", "fail", "invalid", None)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = parser.add_argument_group("about the session, in place of LOG.toml or over it")
     about.add_argument("--rig", metavar="NAME", help=f"(default: {DEFAULT_RIG})")
     about.add_argument("--session", metavar="NAME", help="(default: the log's file name)")
-    about.add_argument("--date", metavar="YYYY-MM-DD")
+    about.add_argument("--date", type=_date, metavar="YYYY-MM-DD")
     about.add_argument("--make")
     about.add_argument("--model")
     about.add_argument("--model-year", type=int, metavar="YEAR")
@@ -68,6 +70,13 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         )
         terminal.print_table(headers, map(_summary, done))
     return int(len(done) < len(paths) or any(imported.conflicts for imported in done))
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2026-03-02") from None
 
 
 def _overrides(args: argparse.Namespace) -> dict[str, Any]:

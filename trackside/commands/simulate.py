@@ -4,7 +4,7 @@ The runs are written as folders, or sent to a broker. They are marked as simulat
 
     trackside simulate --list
     trackside simulate fcw-stopped --runs 7 --out runs
-    trackside simulate cib-stopped-25 --fault throttle --first-run 8 --out runs
+    trackside simulate cib-stopped-25 --fault throttle --out runs
     trackside simulate fmvss127-slower --parameter sv_speed_kph=60 --out runs
     trackside simulate 2022-cx5-ldw.csv --bootstrap localhost:9092 --real-time
 """
@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     one = parser.add_argument_group("for a scenario")
     one.add_argument("--session", metavar="NAME", help=f"(default: {DEFAULT_SESSION})")
     one.add_argument("--runs", type=_count, metavar="N", help="how many runs (default: 1)")
-    one.add_argument("--first-run", type=_count, metavar="N", help="the first run's number (default: 1)")
+    one.add_argument("--first-run", type=_count, metavar="N", help="(default: the next in --out, or 1)")
     one.add_argument("--fault", action="append", metavar="CODE", help="commit this fault; may be repeated")
     one.add_argument(
         "--parameter", action="append", type=_parameter, metavar="KEY=VALUE", help="may be repeated"
@@ -81,12 +81,13 @@ def _describe(name: str) -> tuple[str, str, str]:
 
 
 def _from_scenario(args: argparse.Namespace) -> tuple[int, Iterator[Recording]]:
-    first, total = args.first_run or 1, args.runs or 1
+    session, total = args.session or DEFAULT_SESSION, args.runs or 1
+    first = args.first_run or (_next_run(args.out, args.rig, session) if args.out else 1)
     return total, (
         simulate(
             args.what,
             rig=args.rig,
-            session=args.session or DEFAULT_SESSION,
+            session=session,
             run=number,
             seed=args.seed * 2**32 + number,
             faults=args.fault or (),
@@ -112,10 +113,20 @@ def _counted(recordings: Iterator[Recording], step: Callable[[], None]) -> Itera
         step()
 
 
+def _prefix(rig: str, session: str) -> str:
+    return re.sub(r"[^\w-]+", "_", f"{rig}-{session}-")
+
+
+def _next_run(out: Path, rig: str, session: str) -> int:
+    prefix = _prefix(rig, session)
+    numbers = (folder.name.removeprefix(prefix) for folder in out.glob(f"{prefix}*"))
+    return 1 + max((int(number) for number in numbers if number.isdecimal()), default=0)
+
+
 def _folder(out: Path, recording: Recording) -> Path:
     """Raises InputError rather than write over a recording that was not simulated."""
     info = recording.info
-    folder = out / re.sub(r"[^\w-]+", "_", f"{info.rig}-{info.session}-{info.run:03d}")
+    folder = out / f"{_prefix(info.rig, info.session)}{info.run:03d}"
     if folder.is_dir() and any(folder.iterdir()):
         described = folder / "run.toml"
         if not described.is_file() or read_toml(described).get("source") != "simulated":

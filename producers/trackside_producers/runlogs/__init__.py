@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from trackside_producers.runlogs.reading import LogRow, RunLog, read_log
+from trackside_producers.runlogs.reading import RunLog, read_log
+from trackside_producers.runlogs.rows import LogRow
 
 __all__ = ["LogRow", "RunLog", "published_logs", "read_log"]
 

@@ -1,5 +1,7 @@
 """The figures and parameters in one row of a log."""
 
+import re
+
 from trackside_producers.files.text import Rows
 from trackside_producers.runlogs.header import Header
 from trackside_producers.runlogs.wording import plain, says_no_warning, yes_or_no
@@ -10,6 +12,7 @@ from trackside_schemas.runlog import Column, unguard
 _PLAUSIBLE = {"time": 30.0, "distance": 200.0, "speed": 70.0, "g": 3.0, "fraction": 1.0, "frequency": 1e5}
 _UNSIGNED = ("ttc_", "peak_")
 _SIGNED = "ttc_margin_s"
+_BROKEN = re.compile(r"#\S+[!?]|[-+]?inf(inity)?", re.IGNORECASE)
 
 
 def read_figures(cells: list[str], header: Header, table: Rows) -> Metrics:
@@ -30,6 +33,8 @@ def _figure(cell: str, column: Column, size: float, table: Rows) -> float | None
         return None
     if column.metric == "min_range_m" and plain(cell) in ("contact", "impact"):
         return 0.0
+    if _BROKEN.fullmatch(cell):
+        raise ValueError(f"{cell!r} is a formula gone wrong; give the figure, or empty the cell")
     try:
         number = table.number(cell)
     except ValueError as error:

@@ -72,7 +72,9 @@ def _fit_braking(plan: Plan, min_range_m: float, reduction_mps: float) -> Plan:
 
     bounds = ((_RISE_S[0], -most), (_RISE_S[1], most))
     start = np.array([0.5, most / 10])
-    return varied(least_squares(misses, start, bounds=bounds, diff_step=0.01, xtol=1e-3, max_nfev=15).x)
+    return varied(
+        least_squares(misses, start, bounds=bounds, diff_step=(0.01, 0.01), xtol=1e-3, max_nfev=15).x
+    )
 
 
 def _stop(plan: Plan) -> tuple[float, float]:

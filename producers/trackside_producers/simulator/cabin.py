@@ -51,7 +51,7 @@ class Cabin:
         coarse = np.arange(count // stride + 2) * stride / rate
         low = 0.02 * np.sin(2 * np.pi * hum_hz * coarse) + 0.02 * noise * random.standard_normal(len(coarse))
         knots, share = low.astype(np.float32), np.arange(stride, dtype=np.float32) / stride
-        wave: Floats32 = (knots[:-1, None] + np.diff(knots)[:, None] * share).ravel()[:count]
+        wave = np.asarray(knots[:-1, None] + np.diff(knots)[:, None] * share, np.float32).ravel()[:count]
         wave += np.float32(0.01 * noise) * random.standard_normal(count, dtype=np.float32)
         place, since = _stretch(count, rate, self._contact_s, _IMPACT_S)
         wave[place] += 0.2 * np.exp(-since / 0.05) * random.standard_normal(len(since))

@@ -11,7 +11,7 @@ NEVER = math.inf
 
 
 def clock(start_s: float, end_s: float) -> Floats:
-    return np.arange(math.floor(start_s / STEP_S), math.ceil(end_s / STEP_S) + 1) * STEP_S
+    return np.arange(math.floor(start_s / STEP_S), math.ceil(end_s / STEP_S) + 1, dtype=np.float64) * STEP_S
 
 
 def ramp(time: Floats, start_s: float, seconds: float) -> Floats:
@@ -42,7 +42,7 @@ def drift(along: Floats, shortest: float, random: np.random.Generator) -> Floats
 
 
 def integral(values: Floats) -> Floats:
-    return (np.cumsum(values) - (values + values[0]) / 2) * STEP_S
+    return (np.cumsum(values) - (values + float(values[0])) / 2) * STEP_S
 
 
 def slope(values: Floats) -> Floats:
