@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"with --watch: how long a run's files must stand still (default: {SETTLE_S:g})",
     )
     parser.add_argument("--scenario", metavar="NAME", help="with --udp: the scenario to begin with")
-    parser.add_argument("--run", type=int, metavar="N", help="with --udp: the next run's number")
+    parser.add_argument("--run", type=int, metavar="N", help="with --udp: number runs from here on")
     parser.add_argument(
         "--timeout", type=_seconds, metavar="SECONDS", help="with no source: give up waiting after this long"
     )
@@ -75,6 +75,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: stop.set())  # so that a run is never left half handed over
+        threading.Thread(target=_report_trouble, args=(rig, stop), daemon=True).start()
         (_watch if args.watch else _listen)(args, rig, Memory(settings.spool / _MEMORY_FILE), stop)
         _drain(rig, _PARTING_WAIT_S)
     return 0
@@ -122,6 +123,14 @@ def _tell(news: News) -> None:
     (terminal.warn if news.is_fault else terminal.say)(news.text)
 
 
+def _report_trouble(rig: Rig, stop: threading.Event) -> None:
+    troubled = False
+    while not stop.wait(1):
+        if bool(trouble := rig.trouble) != troubled:
+            troubled = not troubled
+            terminal.warn(f"runs wait in the spool: {trouble}" if trouble else "the broker answers again")
+
+
 def _drain(rig: Rig, patience_s: float) -> bool:
     """Waits for the spool to empty, and says how it stands."""
     while not rig.wait(min(patience_s, 10)):
@@ -130,6 +139,8 @@ def _drain(rig: Rig, patience_s: float) -> bool:
                 f"runs not yet stored: {rig.pending}; they are safe, and `trackside rig` sends them"
             )
             return False
-        terminal.say(f"Runs still waiting to be stored: {rig.pending}")
+        terminal.say(
+            f"Runs still waiting to be stored: {rig.pending}; {rig.trouble or 'are a worker and a sink up?'}"
+        )
     terminal.say("Every run is stored")
     return True

@@ -94,4 +94,5 @@ def _answer(known: Format, path: Path) -> Contents | str:
             f'{known.name} files need {error.name}; install it with: pip install "trackside[{known.extra}]"'
         )
     except Exception as error:  # these libraries raise whatever a damaged file happens to cause
-        return f"this {known.name} file is damaged or cut short ({str(error)[:120] or type(error).__name__})"
+        detail = str(error).partition(". ")[0][:100] or type(error).__name__
+        return f"this {known.name} file is damaged or cut short ({detail})"

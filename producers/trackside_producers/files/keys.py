@@ -95,7 +95,7 @@ def _value(key: str, value: Any, extra: dict[str, str]) -> Any:
     if key in ("waive", "ignore") and isinstance(value, str):
         return [value]
     if key in _TEXT and not isinstance(value, dict | list):
-        return value if key == "notes" and isinstance(value, str) else _clean(_text(value))
+        return _clean(_text(value))
     if isinstance(value, str):
         return _TRUTH.get(key_of(value), value) if key == "bad_weather" else _clean(value)
     if isinstance(value, float) and not math.isfinite(value):

@@ -4,7 +4,7 @@ However badly a run is driven, its channels agree: range falls at the closing sp
 the acceleration. A run is refused only if they disagree throughout, and one slip would explain it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,16 +85,24 @@ def _check_law(law: _Law, signals: Mapping[str, Signal], origins: Mapping[str, O
                     fits.append((round(float(np.median(errors)), 2) + rank * 1e-3, suspects, unit, factor))
     if fits:
         _, suspects, unit, factor = min(fits)
-        found, _, declared = origins[suspects[0]]
-        others = " and ".join(
-            name for name in (law.level, *law.rates) if name not in suspects and name in signals
-        )
-        causes = [f'is in {unit}, not {declared}: give it unit = "{unit}"'] * (unit != declared)
-        causes += ["has the opposite sign: reverse its sign"] * (factor < 0)
-        raise InputError(
-            f"{found} contradicts {others}; {' and '.join(suspects)} most likely {', and '.join(causes)} "
-            "in [channels]"
-        )
+        others = [name for name in (law.level, *law.rates) if name in signals and name not in suspects]
+        raise InputError(_diagnosis(origins[suspects[0]], suspects, others, unit, factor))
+
+
+def _diagnosis(
+    origin: Origin, suspects: Sequence[str], others: Sequence[str], unit: str, factor: float
+) -> str:
+    slips, cures = [], []
+    if unit != origin.unit:
+        slips.append(f"is in {unit}, not {origin.unit}")
+        cures.append(f'unit = "{unit}"')
+    if factor < 0:
+        slips.append("has the opposite sign")
+        cures.append(f"sign = {-origin.entry.sign}")
+    return (
+        f"{origin.found} contradicts {' and '.join(others)}: most likely it {' and '.join(slips)}. "
+        f"If so, give {' and '.join(suspects)} {' and '.join(cures)} in [channels]"
+    )
 
 
 def _slips(name: str, declared: str) -> Iterator[tuple[str, float]]:

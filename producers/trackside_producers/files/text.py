@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_FOREIGN = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x83].){3}")  # Western words have few accents in a row
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _WORD = re.compile(r"\S+(?: +[\[(][^\])]{0,20}[\])])?")  # keeps "time [s]" in one piece
@@ -69,7 +70,20 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if not is_text(data[:4096]):
         raise InputError(f"{path}: this is not a text file; it may be damaged, or of another format")
+    if line := _foreign_line(data):
+        raise InputError(f"{path}: line {line} is neither UTF-8 nor Western European; save the file as UTF-8")
     return decode(data)
+
+
+def _foreign_line(data: bytes) -> int | None:
+    """The first line, comments apart, in some code page such as Cyrillic or Chinese."""
+    if data.isascii() or _wide_encoding(data):
+        return None
+    for number, line in enumerate(data.splitlines(), 1):
+        written = line.partition(b"#")[0]
+        if _FOREIGN.search(written) and len(written) - len(written.decode(errors="ignore").encode()) > 2:
+            return number
+    return None
 
 
 def decode(data: bytes) -> str:

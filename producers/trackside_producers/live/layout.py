@@ -109,7 +109,8 @@ class Layout:
         for name, (found, entry, unit) in self.origins.items():
             field = self._fields[found.column.name]
             values: NDArray[Any] = np.full((rows[-1] + 1, field.count), np.nan)
-            values[rows] = records[field.name]
+            with np.errstate(invalid="ignore"):  # some bit patterns are a NaN that complains when copied
+                values[rows] = records[field.name]
             if MAPPABLE[name].quantity == "flag" and not entry.on and entry.threshold is None:
                 # A tenth of a second does not show a flag's two levels, as a whole file does.
                 values, entry = np.abs(values), structs.replace(entry, threshold=0.5)

@@ -52,18 +52,13 @@ class NextRun:
         except InputError as error:
             self._tell(News(f"{error}; this run keeps the keys that were last read", is_fault=True))
         info = self._numbered()
-        self._memory.set(self._key(), str(max(info.run, self._last())))
-        self._chosen.pop("run", None)
+        self._memory.set(self._key(), str(info.run))
         return structs.replace(info, started_at=dt.datetime.now().astimezone().replace(microsecond=0))
 
     def _numbered(self) -> RunInfo:
-        """A chosen number holds for one run, so that a run can be driven again as a new take."""
-        if "run" in self._chosen:
-            return self._info
-        return structs.replace(self._info, run=max(self._info.run, self._last() + 1))
-
-    def _last(self) -> int:
-        return int(self._memory.get(self._key()) or -1)
+        """A chosen number is the least it can be: one that was used is never used again."""
+        last = int(self._memory.get(self._key()) or -1)
+        return structs.replace(self._info, run=max(self._info.run, last + 1))
 
     def _key(self) -> str:
         return f"last run of {(self._info.rig, self._info.session)!r}"

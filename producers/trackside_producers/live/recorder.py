@@ -16,6 +16,8 @@ from trackside_schemas.errors import InputError
 from trackside_schemas.limits import MAX_RUN_BYTES, MAX_RUN_SECONDS
 from trackside_schemas.run import RunInfo
 
+_EARLY_S = 20  # while a run is this young it is checked each second, so that a wrong unit cuts it short
+
 
 class OpenRun(Protocol):
     def send(self, **signals: Any) -> None: ...
@@ -30,6 +32,7 @@ class _Take:
     frames: list[tuple[int, bytes]] = field(default_factory=list)
     sent: int = 0
     last_wanted: int = 0
+    next_check_s: float = 1.0
 
 
 class Recorder:
@@ -71,7 +74,10 @@ class Recorder:
             self._spent = True
             return
         self._keep(take, frame)
-        if raised:
+        if take.next_check_s <= min(number / self._rate_hz, _EARLY_S) and not self._is_plausible(take):
+            self.end()
+            self._spent = True
+        elif raised:
             take.last_wanted = number
         elif number - take.last_wanted >= settings.after_s * self._rate_hz:
             self.end()
@@ -86,12 +92,23 @@ class Recorder:
         try:
             with take.closing:
                 self._send(take)
-                check_plausible(self._layout.signals(take.frames), self._layout.origins)
+                self._check(take)
         except InputError as error:
-            self._tell(News(f"{take.info.id} cannot be judged: {error}", is_fault=True))
+            self._tell(News(f"{take.info.id} cannot be trusted: {error}", is_fault=True))
             return
         text = f"{take.info.id}: ended after {count / self._rate_hz:.1f} s" + f", as {why}" * bool(why)
         self._tell(News(text + f"; {lost} of {count} datagrams were lost" * bool(lost), is_fault=bool(lost)))
+
+    def _is_plausible(self, take: _Take) -> bool:
+        take.next_check_s += 1
+        try:
+            self._check(take)
+        except InputError:
+            return False
+        return True
+
+    def _check(self, take: _Take) -> None:
+        check_plausible(self._layout.signals(take.frames), self._layout.origins)
 
     def _start(self, frame: Frame) -> None:
         info, closing = self._next_info(), ExitStack()

@@ -12,7 +12,6 @@ from trackside_producers.live.news import News
 from trackside_schemas.channels import ALERT_SENSORS
 from trackside_schemas.errors import InputError
 from trackside_schemas.recording import Recording, stable_id
-from trackside_schemas.run import RunId
 
 SETTLE_S = 3.0
 PATIENCE = 20  # times the settling time, for a run that seems to lack something
@@ -30,7 +29,7 @@ class Watcher:
     """A logger does not say when it is done, so a run counts as written once its files stand still.
 
     One that then seems to lack something gets longer, in case the logger has only paused. A run whose
-    samples or run.toml change after it was published is published again, as a new take.
+    samples or run.toml change after it was published is published again, and shows as a conflict.
     """
 
     def __init__(
@@ -47,7 +46,7 @@ class Watcher:
         self._folder, self._memory, self._settle_s, self._clock = folder, memory, settle_s, clock
         self._load, self._lacks_data, self._publish = load, lacks_data, publish
         self._sightings: dict[str, _Sighting] = {}
-        self._sensors: dict[tuple[str, str], set[str]] = {}  # in each session's last run
+        self._usual_lacks: dict[tuple[str, str], set[str]] = {}  # by rig and session
 
     def poll(self) -> Iterator[News]:
         """Looks once, and publishes what is ready. Raises only what `publish` and the memory raise."""
@@ -84,22 +83,31 @@ class Watcher:
             seen.refused_under = metadata
             yield News(f"{error} (it will be read again when it changes)", is_fault=True)
             return
+        was_published = self._memory.get(key) is not None
         self._memory.set(key, seen.version)
-        self._sensors[_session(recording.info.id)] = recording.signals.keys() & ALERT_SENSORS.values()
-        if is_new:
+        if recording.signals.keys() & ALERT_SENSORS.values():
+            self._usual_lacks[recording.info.id[:2]] = _lacks(recording)
+        if is_new and was_published:
+            yield News(
+                f"{run.path} changed after it was published, and is sent as a second take", is_fault=True
+            )
+        elif is_new:
             yield News(f"{recording.info.id}: {recording.info.scenario}, published from {run.path}")
 
     def _seems_unfinished(self, recording: Recording) -> bool:
+        """Whether it lacks what the session's last run had, or what its verdict needs."""
         alert = recording.info.alert
-        expected = self._sensors.get(_session(recording.info.id), set()) | {
-            sensor for sensor, hz in (("microphone", alert.auditory_hz), ("haptic", alert.haptic_hz)) if hz
-        }
-        sensors = recording.signals.keys() & ALERT_SENSORS.values()
-        return bool(sensors and expected - sensors) or self._lacks_data(recording)
+        tones = {"microphone": alert.auditory_hz, "haptic": alert.haptic_hz}
+        optional = {sensor for sensor in ALERT_SENSORS.values() if not tones.get(sensor)}
+        usual = self._usual_lacks.get(recording.info.id[:2], optional)
+        return bool(_lacks(recording) - usual) or self._lacks_data(recording)
 
 
-def _session(run: RunId) -> tuple[str, str]:
-    return run.rig, run.session
+def _lacks(recording: Recording) -> set[str]:
+    """The alert sensors that it lacks, and the channels that end early. A static check has no sensor."""
+    absent = set(ALERT_SENSORS.values()) - recording.signals.keys()
+    early = {f"the end of {name}" for name, s in recording.signals.items() if s.end_s < recording.end_s - 1}
+    return early | (absent if len(absent) < len(ALERT_SENSORS) else set())
 
 
 def _version(run: RunFiles) -> str:

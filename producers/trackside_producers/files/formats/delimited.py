@@ -33,24 +33,19 @@ def _filled(row: Row) -> list[str]:
 
 
 def _is_data(row: Row) -> bool:
-    figures = sum(map(is_figure, _filled(row)))
-    return figures >= min(2, len(_filled(row))) and figures >= len(_filled(row)) / 4
+    filled = _filled(row)
+    return is_figure(filled[0]) or sum(map(is_figure, filled)) >= max(2, len(filled) / 4)
 
 
 def _starts_data(rows: list[Row], index: int) -> bool:
-    """Whether words end and figures begin here. A preamble's figures are few, or stand after a label."""
+    """Whether words end and the table's figures begin here. A preamble may hold figures too."""
     above, data = rows[index - 1], rows[index : index + 3]
     if _is_data(above) or not _is_data(data[0]) or len(above.cells) < 2:
         return False
-    if is_figure(data[0].cells[0]) and len(data[0].cells) >= len(_filled(above)):
+    if any(map(_names_time, rows[max(index - 3, 0) : index])) and is_figure(data[0].cells[0]):
         return True
-    return all(_is_data(row) and len(row.cells) >= len(_filled(above)) for row in data) and (
-        len({row.cells[0] for row in data}) == 1 or not _words_follow(rows[index:])
-    )
-
-
-def _words_follow(rows: list[Row]) -> bool:
-    return any(_names_time(row) and not _is_data(row) for row in rows)
+    header_follows = any(_names_time(row) and not _is_data(row) for row in rows[index:])
+    return all(_is_data(row) and len(row.cells) >= len(_filled(above)) for row in data) and not header_follows
 
 
 def _names_time(row: Row) -> bool:

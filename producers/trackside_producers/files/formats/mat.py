@@ -37,10 +37,7 @@ def _from_hdf5(node: Any) -> Any:
     if hasattr(node, "keys"):
         fields = {name: node[name] for name in node if not name.startswith("#")}
         values = {name: _from_hdf5(field) for name, field in fields.items()}
-        listed = [
-            isinstance(values[name], list) and "MATLAB_class" not in fields[name].attrs for name in fields
-        ]
-        if listed and all(listed):
+        if fields and all(map(_is_field_of_array, fields.values())):
             return [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
         return values
     if node.attrs.get("MATLAB_empty"):
@@ -51,6 +48,11 @@ def _from_hdf5(node: Any) -> Any:
     if node.attrs.get("MATLAB_class") in (b"char", "char"):
         return data.astype("<u2").tobytes().decode("utf-16-le", "replace")
     return data.T.squeeze()
+
+
+def _is_field_of_array(node: Any) -> bool:
+    """References with no class of their own; a cell array has one."""
+    return getattr(node, "dtype", None) == np.dtype(object) and "MATLAB_class" not in node.attrs
 
 
 def _tables(struct: dict[str, Any], name: str) -> Iterator[Table]:
