@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
@@ -57,13 +58,15 @@ class Rig:
                     writer.write(stretch)
         return take
 
-    def replay(self, recording: Recording, speed: float = 1.0) -> Take:
+    def replay(
+        self, recording: Recording, speed: float = 1.0, *, sleep: Callable[[float], None] = time.sleep
+    ) -> Take:
         """Sends a recording as if it were being driven now. Blocks for as long as it lasts."""
         began = time.monotonic()
         with self.run(recording.info) as run:
             for stretch in cut(recording.signals, BATCH_SECONDS):
                 due_s = (max(signal.end_s for signal in stretch.values()) - recording.start_s) / speed
-                time.sleep(max(began + due_s - time.monotonic(), 0))
+                sleep(max(began + due_s - time.monotonic(), 0))
                 run.send(None, **{name: one for name, one in stretch.items() if name in CHANNELS})
         return run.take
 

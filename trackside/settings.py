@@ -34,7 +34,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     sasl_mechanism: Mechanism = "SCRAM-SHA-512"
     spool: Path = Path("trackside-spool")
     run_timeout: Annotated[float, Meta(gt=0)] = 30.0
-    resend_after: Annotated[float, Meta(gt=0)] = 15.0
+    resend_after: Annotated[float, Meta(gt=0)] = 30.0
     host: str = "127.0.0.1"
     port: _Port = 8750
     token: str | None = None

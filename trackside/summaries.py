@@ -60,10 +60,9 @@ def _title(rig: str, session: str, vehicle: Vehicle, source: Source) -> str:
 
 
 def _reason(result: RunResult, units: UnitSystem) -> str:
-    reason = "; ".join(one.describe(units) for one in result.violations) or result.verdict.reason(units)
     notes = [f"waived: {', '.join(result.verdict.waivers)}"] if result.verdict.waivers else []
     if result.series and result.outcome in ("pass", "fail") and not result.counted:
         notes.append("not counted")
     if result.conflict:
         notes.append("other data has the same run number")
-    return reason + (f" ({'; '.join(notes)})" if notes else "")
+    return result.reason(units) + (f" ({'; '.join(notes)})" if notes else "")

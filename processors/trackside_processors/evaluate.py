@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
+from msgspec.structs import replace
 
 from trackside_processors.history import time_history
 from trackside_processors.judging.alerts import listen
 from trackside_processors.judging.instants import END, START
 from trackside_processors.judging.landmarks import ALERTS, WARNING
 from trackside_processors.judging.scenario import Scenario
-from trackside_processors.judging.soundness import data_problems
+from trackside_processors.judging.soundness import data_problems, is_deaf
 from trackside_processors.judging.trial import MissingChannel, Trial
 from trackside_processors.procedures import RULES_VERSION, check_info
 from trackside_schemas.channels import ALERT_SENSORS
@@ -36,6 +37,8 @@ def evaluate(recording: Recording) -> Verdict:
         metrics, instants = _measure(trial), _locate(trial)
         with _noting_absence(trial):
             trial.problems += data_problems(trial, checks)
+            if trial.problems and is_deaf(trial):
+                checks = [_excused(check) for check in checks]
     criteria = _apply_criteria(scenario, metrics)
     if not trial.problems:
         trial.problems += [
@@ -133,6 +136,12 @@ def _apply_rules(trial: Trial) -> Iterator[Check]:
             yield from checks
         else:
             trial.problems.append(f"{rule.label} holds values too large to be real")
+
+
+def _excused(check: Check) -> Check:
+    if check.status == "broken" and check.code not in ("gps_fix", "conditions"):
+        return replace(check, status="not_applicable", value=None, breach_s=None, remark=None, advice=None)
+    return check
 
 
 def _measure(trial: Trial) -> Metrics:

@@ -40,7 +40,7 @@ class Outgoing:
                 yield wire.start_message(self.spooled.take, self.spooled.info, live=live)
             elif record.kind == END:
                 self.finished = True
-                yield wire.end_message(self.spooled.take, self._seq)
+                yield wire.end_message(self.spooled.take, self._seq, record.payload.decode() or None)
         if waiting:
             yield self._join(waiting, live)
 

@@ -28,14 +28,13 @@ class _Attempt:
     outgoing: Outgoing
     patience_s: float
     in_flight: int = 0
-    failed: bool = False
     active_at: float = 0.0
 
 
 class Publisher(threading.Thread):
     """The broker's acknowledgement is not enough: the embedded one forgets, and a worker may never come."""
 
-    def __init__(self, spool: Spool, bus: Bus, resend_after_s: float = 15.0) -> None:
+    def __init__(self, spool: Spool, bus: Bus, resend_after_s: float) -> None:
         super().__init__(name="publisher", daemon=True)
         self.failure: Exception | None = None
         self.trouble: str | None = None  # why the broker cannot be used just now
@@ -44,6 +43,7 @@ class Publisher(threading.Thread):
         self._attempts: dict[Take, _Attempt] = {}
         self._in_flight_bytes = 0
         self._receipt_at = 0.0
+        self._broken = False
 
     def stop(self) -> None:
         self._stopping.set()
@@ -65,16 +65,16 @@ class Publisher(threading.Thread):
         timeout = {"message.timeout.ms": _DELIVERY_TIMEOUT_S * 1000, "allow.auto.create.topics": False}
         producer = Producer(self._bus.producer() | common | timeout)
         receipts = Consumer(self._bus.reader() | common)
-        self._attempts, self._in_flight_bytes = {}, 0
+        self._attempts, self._in_flight_bytes, self._broken = {}, 0, False
         try:
             self._find_receipts(receipts)
-            while not self._stopping.is_set() and not any(a.failed for a in self._attempts.values()):
+            while not (self._stopping.is_set() or self._broken):
                 self._spool.changed.clear()
                 self._send(producer)
                 producer.poll(0)
                 self._collect(receipts)
                 self._spool.changed.wait(0.01 if self._in_flight_bytes else 0.05)
-            producer.flush(1)
+            producer.flush(0.2 if self._broken else 1)
         except KafkaException as error:
             self._note_error(error.args[0])
             self._stopping.wait(0.5)
@@ -129,7 +129,7 @@ class Publisher(threading.Thread):
         attempt.in_flight -= 1
         attempt.active_at = time.monotonic()
         self._in_flight_bytes -= size
-        attempt.failed |= error is not None
+        self._broken |= error is not None
         if error is None:
             self.trouble = None
 
@@ -147,6 +147,9 @@ class Publisher(threading.Thread):
                     self._receipt_at = time.monotonic()
 
     def _note_error(self, error: KafkaError) -> None:
+        self._broken |= error.code() == KafkaError._ALL_BROKERS_DOWN
+        if error.code() == KafkaError._TRANSPORT and self._attempts:
+            return  # one broker of several may go; the others carry on
         refused = error.code() in (KafkaError._AUTHENTICATION, KafkaError._SSL)
         if self.trouble is None or (refused and "refused" not in self.trouble):
             self.trouble = (

@@ -48,6 +48,11 @@ class Run:
         if not self._writer.spooled.ended:
             self._writer.end()
 
+    def abandon(self, reason: str) -> None:
+        """Ends a run whose data is not to be trusted. It is kept, and judged a data error for this reason."""
+        if not self._writer.spooled.ended:
+            self._writer.end(reason or "The rig abandoned the run")
+
     def __enter__(self) -> Self:
         return self
 

@@ -138,8 +138,8 @@ class TakeWriter:
     def write(self, signals: Mapping[str, Signal]) -> None:
         self._append(BATCH, to_batch(signals).serialize().to_pybytes())
 
-    def end(self) -> None:
-        self._append(END, b"")
+    def end(self, fault: str = "") -> None:
+        self._append(END, fault[:1000].encode(errors="replace"))
         with _loudly(self._spool.folder):
             self._journal.sync()
             sync_folder(self._spool.folder)

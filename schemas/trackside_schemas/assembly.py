@@ -1,6 +1,7 @@
 """Putting a take together from messages that may come twice, late, or never."""
 
 import pyarrow as pa
+from msgspec.structs import replace
 
 from trackside_schemas.batches import from_batches
 from trackside_schemas.errors import InputError, WireError
@@ -54,7 +55,8 @@ class Assembly:
 
     def described(self) -> RunInfo:
         """The run's metadata, or its bare identity if the start has not come."""
-        return self.info or RunInfo(**self.take.run._asdict(), scenario=UNKNOWN_SCENARIO)
+        info = self.info or RunInfo(**self.take.run._asdict(), scenario=UNKNOWN_SCENARIO)
+        return replace(info, fault=self._end.fault) if self._end and self._end.fault else info
 
     def recording(self) -> Recording:
         """What has come so far. Raises WireError if the batches do not make a recording."""

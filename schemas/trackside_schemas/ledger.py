@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from trackside_schemas.events import Strike
+from trackside_schemas.units import UnitSystem
 from trackside_schemas.verdict import PARTIAL, Outcome, Verdict, Violation
 
 Entry = Verdict | Strike
@@ -29,6 +30,10 @@ class RunResult:
     @property
     def outcome(self) -> Outcome | None:
         return "invalid" if self.violations else self.verdict.outcome
+
+    def reason(self, units: UnitSystem = "us") -> str:
+        """Why the run is invalid or failed, or the figure by which it passed."""
+        return "; ".join(one.describe(units) for one in self.violations) or self.verdict.reason(units)
 
     @property
     def series(self) -> tuple[str, str] | None:

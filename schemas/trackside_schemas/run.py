@@ -81,6 +81,7 @@ class RunInfo(_Sparse, frozen=True, kw_only=True):
     pov: str | None = None
     system_setting: str | None = None
     notes: str | None = None
+    fault: str | None = None  # why the rig itself disowns the data; it makes the run a data error
     vehicle: Vehicle = Vehicle()
     conditions: Conditions = Conditions()
     alert: AlertSettings = AlertSettings()

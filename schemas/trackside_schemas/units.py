@@ -34,7 +34,7 @@ _US: dict[Quantity, DisplayUnit] = {
     "frequency": DisplayUnit("Hz", 1, 1),
     "temperature": DisplayUnit("°C", 1, 1),
     "visibility": DisplayUnit("km", 1, 1),
-    "angle": DisplayUnit("°", 1, 0),
+    "angle": DisplayUnit("deg", 1, 0),
     "code": DisplayUnit("", 1, 0),
     "flag": DisplayUnit("", 1, 0),
     "level": DisplayUnit("", 1, 2),

@@ -68,9 +68,13 @@ class Check(Struct, frozen=True, omit_defaults=True, kw_only=True):
         """Such as "POV speed 46.4 mph at 7.2 s, allowed 44.0 to 46.0"."""
         if self.value is None:
             return self.remark or f"{self.label} {self.status.replace('_', ' ')}"
+        if self.quantity == "flag" and self.shape == "value":
+            return self.label if self.value else f"No {self.label.lower()}"
         extra = self._digits_to_tell_apart(self.value, units)
         stepped = self.quantity in ("code", "flag")
         value = self._bare(self.value, units, 0) if stepped else show(self.value, self.quantity, units, extra)
+        if self.shape in ("reach", "duration"):
+            return f"{self.label}: {value}, allowed {self.allowed(units, extra)}"
         when = "" if self.time_s is None else f" at {self.time_s:.1f} s"
         return f"{self.label} {value}{when}, allowed {self.allowed(units, extra)}"
 

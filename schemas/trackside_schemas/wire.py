@@ -47,8 +47,9 @@ class Batches(NamedTuple):
     size: int
 
 
-class End(Struct, frozen=True):
+class End(Struct, frozen=True, omit_defaults=True):
     batches: Annotated[int, Meta(ge=0, le=MAX_RUN_BATCHES)]
+    fault: Annotated[str, Meta(max_length=1000)] | None = None  # see RunInfo.fault
 
 
 Body = Start | Batches | End
@@ -71,8 +72,8 @@ def batch_message(take: Take, first: int, batches: Iterable[bytes], *, live: boo
     return message
 
 
-def end_message(take: Take, batches: int) -> Message:
-    return _message(take, "end", msgspec.json.encode(End(batches)), live=True)
+def end_message(take: Take, batches: int, fault: str | None = None) -> Message:
+    return _message(take, "end", msgspec.json.encode(End(batches, fault)), live=True)
 
 
 def _message(take: Take, kind: str, value: bytes, live: bool) -> Message:

@@ -52,3 +52,7 @@ AUTOMATIC_BRAKING = RisesTo("sv_deceleration", 0.15 * G, after=START).by(END).ca
 def speeds_match(after: Instant) -> Instant:
     closing = RisesTo("closing_speed", _CLOSING_MPS, after=after)
     return Earliest(FallsTo("closing_speed", 0.0, after=closing), SV_STOPS).called("minimum range")
+
+
+def avoidance_landmarks(closest: Instant) -> dict[str, Instant]:
+    return {"automatic_braking": AUTOMATIC_BRAKING, "contact": CONTACT.by(END), "min_range": closest.by(END)}

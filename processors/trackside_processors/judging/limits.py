@@ -48,7 +48,9 @@ class Limits:
 
 def exact(value: float, quantity: Quantity, units: UnitSystem) -> str:
     """A declared figure, with a digit more than a measurement gets where it needs one: 0.375 g."""
-    number = figure(value, quantity, units, extra_digits=1).removesuffix("0").rstrip(".")
+    finer = figure(value, quantity, units, extra_digits=1)
+    needs_it = finer[-1] != "0" and figure(value, quantity, units, extra_digits=4) == finer + "000"
+    number = finer if needs_it else figure(value, quantity, units)
     return f"{number} {display_unit(quantity, units).symbol}".strip()
 
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 
-from trackside_processors.choices import choice
+from trackside_processors.choices import choice, decide
 from trackside_processors.judging.instants import END, TEST, Instant, Window
 from trackside_processors.judging.kinematics import NEVER_S
 from trackside_processors.judging.landmarks import ALERTS, AUTOMATIC_BRAKING, CONTACT, WARNING
 from trackside_processors.judging.trial import Trial
-from trackside_processors.signals import traces
+from trackside_processors.signals import pulses, traces
+from trackside_processors.signals.tone import Tone
+from trackside_processors.signals.waves import as_waveform
+from trackside_schemas.recording import Waveform
 from trackside_schemas.units import G
 
 Measure = Callable[[Trial], float | bool | None]
@@ -96,6 +99,38 @@ def _pitch(kind: str) -> Measure:
     return measure
 
 
+def _sound(trial: Trial) -> tuple[Waveform, Tone, float] | None:
+    if (onset := trial.onsets.get("auditory")) and onset.tone:
+        return as_waveform(trial.recording.signals["microphone"]), onset.tone, onset.time_s
+    return None
+
+
+def _fundamental(trial: Trial) -> float | None:
+    return round(pulses.fundamental_hz(*sound[:2]), 0) if (sound := _sound(trial)) else None
+
+
+def _pulsing(figure: Callable[[pulses.Pulses], float]) -> Measure:
+    def measure(trial: Trial) -> float | None:
+        if not (sound := _sound(trial)):
+            return None
+        if pulsing := pulses.pulses(*sound):
+            return figure(pulsing)
+        trial.problems.append("The microphone stops too soon after the warning to time its pulses")
+        return None
+
+    return measure
+
+
+decide(
+    "The sound's figures",
+    "Where a sound is judged, its fundamental, pulse rate and duty cycle come from its first 1.5 s, to the"
+    " resolution of the method: 1 Hz, 0.01 Hz and 0.005.",
+)
+SOUND_METRICS: dict[str, Measure] = {
+    "fundamental_hz": _fundamental,
+    "pulse_rate_hz": _pulsing(lambda pulsing: round(pulsing.rate_hz, 2)),
+    "duty_cycle": _pulsing(lambda pulsing: round(pulsing.duty_cycle * 200) / 200),
+}
 ALERT_METRICS: dict[str, Measure] = {
     "warning_time_s": time_of(WARNING),
     "light_delay_s": time_between(ALERTS["auditory"], ALERTS["visual"]),
@@ -105,3 +140,16 @@ ALERT_METRICS: dict[str, Measure] = {
 TTC_METRICS: dict[str, Measure] = ALERT_METRICS | {
     f"ttc_{name}_s": ttc_at(instant) for name, instant in ({"warning": WARNING} | ALERTS).items()
 }
+BRAKING_METRICS: dict[str, Measure] = TTC_METRICS | {
+    "ttc_cib_s": ttc_at(AUTOMATIC_BRAKING),
+    "peak_decel_g": peak_deceleration_g,
+}
+
+
+def avoidance_metrics(closest: Instant) -> dict[str, Measure]:
+    """For a test in which the SV should brake for a POV, and comes closest at this instant."""
+    return BRAKING_METRICS | {
+        "contact": contact,
+        "min_range_m": min_range(closest),
+        "speed_reduction_mps": speed_reduction(closest),
+    }

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
+from trackside_processors.choices import LONGEST_HOLE_S
 from trackside_processors.judging.advice import advice
 from trackside_processors.judging.instants import Instant, Window, spoken
 from trackside_processors.judging.limits import Limits, exact
@@ -32,7 +33,7 @@ class Rule(ABC):
 
     @property
     def label(self) -> str:
-        return channel(self.channel).label
+        return "Headway" if self.code == "headway" else channel(self.channel).label
 
     @property
     def quantity(self) -> Quantity:
@@ -82,8 +83,11 @@ class _OverWindow(Rule):
     window: Window
 
     def _part(self, trial: Trial, trace: Trace) -> Trace | None:
-        span = self.window.span(trial)
-        return traces.stretch(trace, *span, stepped=channel(self.channel).stepped) if span else None
+        if not (span := self.window.span(trial)) or span[0] > trace.end_s:
+            return None
+        return traces.stretch(
+            trace, span[0], min(span[1], trace.end_s), stepped=channel(self.channel).stepped
+        )
 
     def _words(self, units: UnitSystem) -> tuple[str, str]:
         return self._demand(units), self.window.describe(units)
@@ -176,7 +180,8 @@ class At(Rule):
     def _measure(self, trial: Trial, trace: Trace) -> Iterator[Check]:
         times = [time_s for instant in self.instants if (time_s := trial.when(instant)) is not None]
         for time_s in times:
-            if trial.horizon_s is None or time_s <= trial.horizon_s:
+            due = trial.horizon_s is None or time_s <= trial.horizon_s
+            if due and trace.start_s - LONGEST_HOLE_S <= time_s <= trace.end_s + LONGEST_HOLE_S:
                 value = traces.value_at(trace, time_s)
                 yield self._judge(value, time_s, time_s=time_s, start_s=min(times), end_s=max(times))
 

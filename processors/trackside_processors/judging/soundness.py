@@ -17,6 +17,8 @@ _SOUND = ("auditory", "haptic")
 
 def data_problems(trial: Trial, checks: Iterable[Check]) -> Iterator[str]:
     """Call once the rules and metrics have read their channels. Raises MissingChannel."""
+    if fault := trial.recording.info.fault:
+        yield fault
     yield from absent_sensors(trial)
     start_s, end_s = trial.when(START), trial.when(END)
     if start_s is None:
@@ -42,6 +44,14 @@ def data_problems(trial: Trial, checks: Iterable[Check]) -> Iterator[str]:
             gaps.setdefault(gap, []).append(name)
     yield from (f"{gap} ({', '.join(names)})" for gap, names in gaps.items())
     yield from dead_sensors(trial, start_s, end_s)
+
+
+def is_deaf(trial: Trial) -> bool:
+    """Whether a warning may have come unnoticed, so that nobody can say when the driver was free to react."""
+    start_s, end_s = trial.when(START), trial.when(END)
+    if start_s is None or trial.when(WARNING) is not None:
+        return False
+    return any(absent_sensors(trial)) or any(dead_sensors(trial, start_s, end_s or trial.recording.end_s))
 
 
 def dead_sensors(trial: Trial, start_s: float, end_s: float) -> Iterator[str]:

@@ -3,7 +3,6 @@
 from functools import partial
 
 from trackside_processors.choices import THROTTLE_RELEASED, decide
-from trackside_processors.judging import measures
 from trackside_processors.judging.instants import (
     END,
     RECORDING_END,
@@ -11,7 +10,6 @@ from trackside_processors.judging.instants import (
     TEST,
     Earliest,
     FallsTo,
-    Instant,
     RisesTo,
     Window,
 )
@@ -23,9 +21,11 @@ from trackside_processors.judging.landmarks import (
     POV_STOPS,
     SV_STOPS,
     WARNING,
+    avoidance_landmarks,
     speeds_match,
 )
 from trackside_processors.judging.limits import above, around, at_least, at_most, between, exactly, within
+from trackside_processors.judging.measures import BRAKING_METRICS, avoidance_metrics
 from trackside_processors.judging.rules import OnAverage, Throughout, TimeToReach
 from trackside_processors.judging.scenario import Criterion, Programme, Scenario
 from trackside_processors.procedures.common import FAIR_WEATHER, GPS_FIX, LIFTS_AT_WARNING, NO_PEDAL
@@ -81,23 +81,6 @@ IN_LANE = (
     Throughout("sv_lane_offset", within(1 * FT), TEST, optional=True),
     Throughout("pov_lane_offset", within(1 * FT), TEST, optional=True),
 )
-BRAKING_METRICS = measures.TTC_METRICS | {
-    "ttc_cib_s": measures.ttc_at(AUTOMATIC_BRAKING),
-    "peak_decel_g": measures.peak_deceleration_g,
-}
-
-
-def _metrics(closest: Instant) -> dict[str, measures.Measure]:
-    return BRAKING_METRICS | {
-        "contact": measures.contact,
-        "min_range_m": measures.min_range(closest),
-        "speed_reduction_mps": measures.speed_reduction(closest),
-    }
-
-
-def _landmarks(closest: Instant) -> dict[str, Instant]:
-    return {"automatic_braking": AUTOMATIC_BRAKING, "contact": CONTACT.by(END), "min_range": closest.by(END)}
-
 
 STOPPED = _test(
     name="cib-stopped-25",
@@ -106,9 +89,9 @@ STOPPED = _test(
     start=FallsTo("ttc", 5.1),
     end=Earliest(CONTACT, SV_STOPS),
     rules=(Throughout("sv_speed", around(25 * MPH, 1.0 * MPH), APPROACH), *EVERY_TEST),
-    metrics=_metrics(SV_STOPS),
+    metrics=avoidance_metrics(SV_STOPS),
     criteria=(Criterion("speed_reduction_mps", at_least(9.8 * MPH)),),
-    landmarks=_landmarks(SV_STOPS),
+    landmarks=avoidance_landmarks(SV_STOPS),
 )
 
 
@@ -126,9 +109,9 @@ def _slower(sv_mph: int, pov_mph: int, criterion: Criterion) -> Scenario:
             *IN_LANE,
             *EVERY_TEST,
         ),
-        metrics=_metrics(closest),
+        metrics=avoidance_metrics(closest),
         criteria=(criterion,),
-        landmarks=_landmarks(closest),
+        landmarks=avoidance_landmarks(closest),
     )
 
 
@@ -160,9 +143,9 @@ DECELERATING = _test(
         *IN_LANE,
         *EVERY_TEST,
     ),
-    metrics=_metrics(CLOSEST),
+    metrics=avoidance_metrics(CLOSEST),
     criteria=(Criterion("speed_reduction_mps", at_least(10.5 * MPH)),),
-    landmarks=_landmarks(CLOSEST) | {"pov_braking": POV_BRAKING},
+    landmarks=avoidance_landmarks(CLOSEST) | {"pov_braking": POV_BRAKING},
 )
 
 

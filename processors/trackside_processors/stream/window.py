@@ -95,7 +95,14 @@ class RunWindow:
                 yield alert("confirmed", verdict.info, early.id, violations=upheld, settles=early.id)
             else:
                 message = f"The verdict does not uphold this: {early.message}"
-                yield alert("withdrawn", verdict.info, early.id, message, settles=early.id)
+                yield alert(
+                    "withdrawn",
+                    verdict.info,
+                    early.id,
+                    message,
+                    violations=early.violations,
+                    settles=early.id,
+                )
 
     def _status(self) -> Iterator[RigStatus]:
         if (info := self.assembly.info) and (check := self._check):
