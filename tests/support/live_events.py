@@ -1,7 +1,5 @@
 """Alerts and statuses as a worker would send them, for the rig and session of `stored`."""
 
-import time
-
 from tests.support.stored import CAR
 from trackside_schemas.events import Alert, RigStatus, now
 from trackside_schemas.units import MPH
@@ -23,12 +21,3 @@ def alert(id="a1", kind="invalid_run", **changes):
 
 def status(phase="test", **changes):
     return RigStatus(phase=phase, **_WHERE | {"vehicle": CAR, "elapsed_s": 1.0, "at": now()} | changes)
-
-
-def eventually(condition, timeout_s=20):
-    """The condition's first true value."""
-    deadline = time.monotonic() + timeout_s
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.02)
-    return value

@@ -14,7 +14,8 @@ from trackside.settings import BUS_FLAGS, SERVICE_FLAGS, Settings, add_flags
 from trackside.striking import find_bus
 from trackside.terminal import say, warn
 from trackside_processors.evaluate import time_history
-from trackside_processors.procedures import scenario
+from trackside_processors.procedures import parameters_of, scenario
+from trackside_schemas.scenario import ScenarioSheet
 from trackside_sinks.board.api import Board
 from trackside_sinks.board.guard import check_exposure
 from trackside_sinks.board.server import serve
@@ -34,7 +35,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             bus=bus,
             later_bus=lambda: find_bus(settings),
             units=settings.units,
-            sheets=lambda name, parameters: scenario(name, parameters).sheet(settings.units),
+            sheets=_sheet,
             time_history=time_history,
         )
         if not bus:
@@ -44,3 +45,9 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
             announce=lambda url: say(f"Board: {url}"), beat=running.beat,
         )  # fmt: skip
     return 0
+
+
+def _sheet(name: str) -> ScenarioSheet:
+    """The board takes only titles from it, so any allowed value can stand in for a parameter."""
+    stand_ins = {one.name: one.ranges[0][0] for one in parameters_of(name) if one.ranges}
+    return scenario(name, stand_ins).sheet()

@@ -23,7 +23,7 @@ class Watched:
     def __init__(self, store):
         self.time = now()
         self.day = Day(store, lambda: self.time)
-        self._today = Today(self.day, Wording("us", lambda name, given: scenario(name, given).sheet()))
+        self._today = Today(self.day, Wording("us", lambda name: scenario(name).sheet()))
 
     def after(self, *events, seconds=0):
         for event in events:
@@ -118,11 +118,16 @@ def test_yesterdays_rigs_and_alerts_leave_once_a_rig_drives_today(board):
             "Stopped POV, SV at 45 mph",
             "Trial 2 of 7; 6 valid trials owed",
         ),
+        (
+            trials(1.9, scoring=replace(TWO_SERIES, passes=1, trials=1, condition="40 km/h")),
+            "Another condition or scenario",
+            "Series failed at 40 km/h",
+        ),
         (trials(*[2.6] * 7, scoring=SCORING), "Zero check", "Series passed; it stands if the check passes"),
         (
             [*trials(*[2.6] * 7, scoring=SCORING), zero_check(8, True)],
             "Nothing owed",
-            "FCW has passed on the series driven",
+            "FCW has passed",
         ),
         (
             [*trials(2.6, 2.6, scoring=SCORING), zero_check(3, False)],

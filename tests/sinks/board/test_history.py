@@ -37,6 +37,11 @@ def history(tmp_path_factory):
     judged = evaluate(recording)
     store.write_samples(judged.run_id, judged.take, recording.signals)
     store.add([judged, at_speed(1, 20, 2.6), at_speed(2, 40, 2.6), at_speed(3, 80, 1.5)])
+    years = {2023: 2.5, 2025: 2.8}
+    store.add(
+        verdict(1, ttc, rig="rig-2", session=str(year), vehicle=Vehicle("Acme", "One", year))
+        for year, ttc in years.items()
+    )
     return store
 
 
@@ -104,7 +109,9 @@ def test_a_margin_on_the_chart_is_that_of_the_published_log(history):
     (panel,) = answer(history, "warning_margins", model="CX-5", scenario="fcw-stopped")["panels"]
     (line,) = panel["lines"]
     assert line["figure"] == f"{mean:.2f} s"
-    assert line["marks"][0]["at"] * float(panel["ticks"][-1]["label"]) == pytest.approx(mean)
+    zero, *_, last = panel["ticks"]
+    assert (zero["at"], zero["label"]) == (0, "0")
+    assert line["marks"][0]["at"] / last["at"] * float(last["label"]) == pytest.approx(mean)
 
 
 def test_simulated_runs_never_share_a_panel_with_real_ones(history):
@@ -113,10 +120,9 @@ def test_simulated_runs_never_share_a_panel_with_real_ones(history):
     assert makes == {False: {"Mazda"}, True: {"Acme"}}
 
 
-def test_a_model_is_set_against_its_earlier_year(store):
-    years = {2023: 2.5, 2025: 2.8}
-    store.add(verdict(1, ttc, session=str(y), vehicle=Vehicle("Acme", "One", y)) for y, ttc in years.items())
-    (line,) = answer(store, "model_years")["panels"][0]["lines"]
+def test_a_model_is_set_against_its_earlier_year(history):
+    (panel,) = answer(history, "model_years")["panels"]
+    (line,) = panel["lines"]
     assert (line["figure"], [mark["label"] for mark in line["marks"]]) == (
         "+0.30 s on 2023",
         ["2023", "2025"],
@@ -126,9 +132,10 @@ def test_a_model_is_set_against_its_earlier_year(store):
 def test_from_past_sessions_to_a_run_and_its_plot(board, page):
     page.goto(board.url)
     expect(page.locator("#link")).to_have_text("No broker: stored results only")
-    expect(page.locator(".card h2")).to_have_text(["rig-1simulated", "sim-1simulated"])  # and no imported log
+    expect(page.locator(".card h2")).to_contain_text(["rig-1", "rig-2", "sim-1"])
+    expect(page.locator(".card")).to_have_count(3)  # and none for the imported logs
     page.get_by_role("link", name="Sessions").click()
-    expect(page.locator("tbody tr")).to_have_count(7)
+    expect(page.locator("tbody tr")).to_have_count(9)
     page.get_by_label("Search").fill("cx-5 LDW")
     page.keyboard.press("Enter")
     expect(page.locator("tbody tr")).to_have_count(1)

@@ -16,7 +16,10 @@ from trackside_sinks.store import Store
 LISTENER = """
     window.heard = [];
     const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (when) { heard.push(this.frequency.value); start.call(this, when); };
+    OscillatorNode.prototype.start = function (when) {
+        heard.push(this.frequency.value);
+        start.call(this, when);
+    };
 """
 
 

@@ -13,7 +13,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support.live_events import alert, eventually
+from tests.support.live_events import alert
+from tests.support.pipeline import until
 from trackside.broker import connect, embedded_broker
 from trackside.settings import Settings
 from trackside_schemas.errors import InputError
@@ -133,12 +134,12 @@ def test_it_waits_as_told_and_a_restart_repeats_nothing(bus, receiver, tmp_path,
     receiver.script = [(429, {"Retry-After": "1"})]
     publish(bus, [alert("a"), alert("b")])
     with notifying(bus, receiver.url, tmp_path):
-        eventually(lambda: len(receiver.posts) == 3)
+        until(lambda: len(receiver.posts) == 3)
     assert receiver.posts[1].at - receiver.posts[0].at >= 1
 
     late = alert("late", "provisional", at=now() - dt.timedelta(minutes=1))
     publish(bus, [alert("a"), late, alert("c")])
     with notifying(bus, receiver.url, tmp_path):
-        eventually(lambda: "c" in receiver.ids())
+        until(lambda: "c" in receiver.ids())
     assert receiver.ids() == ["a", "a", "b", "c"]
     assert "HTTP 429" in caplog.text and SECRET not in caplog.text

@@ -33,7 +33,7 @@ function fold(key, summary, content) {
   return h("details", { open: unfolded.has(key), ontoggle }, h("summary", summary), content);
 }
 
-function question({ name, title, meaning, total, charted, panels, table: answer }) {
+function question({ name, title, meaning, total, charted, panels, nothing, table: answer }) {
   const row = ({ cells: [first, ...rest], source, to }) => [
     [h("a", { href: runLink(to, to.run) }, first), sourceTag(source)],
     ...rest,
@@ -47,7 +47,8 @@ function question({ name, title, meaning, total, charted, panels, table: answer 
     h("p.muted", meaning),
     part(charted),
     panels.map((one, index) => chart(one, `${name} ${index}`)),
-    answer ? fold(name, "Table", listing) : h("p.nothing", "No runs to show."),
+    !panels.length && h("p.nothing", nothing),
+    answer && fold(name, "Table", listing),
   );
 }
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
-from matplotlib.ticker import MaxNLocator
-
-from trackside_schemas.units import Quantity, UnitSystem, display_unit
+from trackside_schemas.units import DisplayUnit, UnitSystem, display_unit
 from trackside_sinks.board.views.answers import Row, cell, lead, quantity_of, vehicle
 from trackside_sinks.board.views.wording import Json, count
+from trackside_sinks.plots.axes import Scale
 
 _MOST_LINES = 100
+_COUNTS = {"invalid_rate": DisplayUnit("%", 0.01, 0), "runs": DisplayUnit("", 1, 0)}
 
 
 @dataclass(frozen=True)
@@ -38,34 +38,31 @@ class Chart:
     column: str  # the one that gives the axis its unit
     lines: Callable[[list[Row], UnitSystem], Iterable[Line]]
     from_zero: bool = True
+    nothing: str = "No runs to show."
 
     def panels(self, rows: list[Row], units: UnitSystem) -> list[Json]:
         """Simulated runs never share a panel with real ones."""
         groups = _grouped(rows, lambda row: (row["source"] == "simulated", self.axis.format_map(row)))
-        return [self._panel(group, units) for group in groups]
+        drawn = ((group, list(islice(self.lines(group, units), _MOST_LINES + 1))) for group in groups)
+        return [self._panel(group[0], lines, units) for group, lines in drawn if lines]
 
-    def _panel(self, rows: list[Row], units: UnitSystem) -> Json:
-        lines, percent = list(islice(self.lines(rows, units), _MOST_LINES + 1)), self.column.endswith("_rate")
+    def _panel(self, row: Row, lines: list[Line], units: UnitSystem) -> Json:
         lines, beyond = lines[:_MOST_LINES], lines[_MOST_LINES:]
-        quantity: Quantity = quantity_of(rows[0], self.column)
-        symbol, size, _ = ("%", 0.01, 0) if percent else display_unit(quantity, units)
-        reach = [x / size for line in lines for x in (*(line.span or ()), *(mark.at for mark in line.marks))]
+        symbol, size, digits = _COUNTS.get(self.column) or display_unit(quantity_of(row, self.column), units)
+        reach = [x for line in lines for x in (*(line.span or ()), *(mark.at for mark in line.marks))]
         low, high = min(reach + [0] * self.from_zero), max(reach + [0] * self.from_zero)
-        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=self.column == "runs")
-        ticks = list(map(float, locator.tick_values(low, high if high > low else low + 1)))
-
-        def place(x: float) -> float:
-            return (x / size - ticks[0]) / (ticks[-1] - ticks[0])
-
+        room = max((high - low) / 20, size / 10**digits)  # no axis is finer than the figures beside it
+        scale = Scale(low - room * bool(low), high + room, 0, 1, size)
+        ticks = [(at, label) for at, label in scale.ticks(1 / 6) if digits or "." not in label]
         return {
-            "axis": self.axis.format_map(rows[0]) + (f" [{symbol}]" if symbol else ""),
-            "simulated": rows[0]["source"] == "simulated",
+            "axis": self.axis.format_map(row) + (f" [{symbol}]" if symbol else ""),
+            "simulated": row["source"] == "simulated",
             "cut": bool(beyond),
-            "ticks": [{"at": place(tick * size), "label": f"{round(tick, 9):zg}"} for tick in ticks],
+            "ticks": [{"at": at, "label": label} for at, label in ticks],
             "lines": [
                 vars(line)
-                | {"span": line.span and [place(x) for x in line.span]}
-                | {"marks": [_mark(mark, place(mark.at)) for mark in line.marks]}
+                | {"span": line.span and [scale.px(x) for x in line.span]}
+                | {"marks": [_mark(mark, scale.px(mark.at)) for mark in line.marks]}
                 for line in lines
             ],
         }
@@ -98,7 +95,8 @@ def _ranges(figure: str, rows: list[Row], units: UnitSystem) -> Iterable[Line]:
 
 def _years(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
     for years in _grouped(rows, lambda row: (row["source"], row["make"], row["model"], _scenario(row))):
-        latest, margins = years[-1], [row["mean_margin"] for row in years]
+        if (latest := years[-1])["earlier_year"] is None:
+            continue
         marks = [
             Mark(
                 row["mean_margin"], row, f"{row['model_year']}: {cell(row, 'mean_margin', units)}",
@@ -106,12 +104,9 @@ def _years(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
             )
             for row in years
         ]  # fmt: skip
-        sign = "+" if (latest["change"] or 0) > 0 else ""
-        change = f"{sign}{cell(latest, 'change', units)} on {latest['earlier_year']}"
-        figure = change if latest["earlier_year"] else "first year"
-        yield Line(
-            vehicle(latest, year=False), _scenario(latest), figure, marks, (min(margins), max(margins))
-        )
+        change = f"{'+' * (latest['change'] > 0)}{cell(latest, 'change', units)} on {latest['earlier_year']}"
+        before, after = sorted((latest["mean_margin"] - latest["change"], latest["mean_margin"]))
+        yield Line(vehicle(latest, year=False), _scenario(latest), change, marks, (before, after))
 
 
 def _rates(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
@@ -122,11 +117,14 @@ def _rates(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
 
 
 def _causes(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
-    totals = [(sum(row["runs"] for row in group), group) for group in _grouped(rows, lambda row: row["code"])]
-    for total, group in sorted(totals, key=lambda pair: -pair[0]):
-        worst = max(group, key=lambda row: row["runs"])
-        mark = Mark(total, worst, f"{count(total, 'run')}, {worst['runs']} of them in {worst['scenario']}")
-        yield Line(worst["code"], f"most in {worst['scenario']}", count(total, "run"), [mark], (0, total))
+    def runs(group: list[Row]) -> int:
+        return sum(row["runs"] for row in group)
+
+    for cause in sorted(_grouped(rows, lambda row: row["code"]), key=runs, reverse=True):
+        most, total = max(_grouped(cause, _scenario), key=runs), count(runs(cause), "run")
+        detail = f"{runs(most)} in {_scenario(most[0])}"
+        mark = Mark(runs(cause), most[0], f"{total}, {detail}")
+        yield Line(cause[0]["code"], f"({detail})", total, [mark], (0, runs(cause)))
 
 
 def _narrow(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
@@ -153,7 +151,12 @@ def _speeds(rows: list[Row], units: UnitSystem) -> Iterable[Line]:
 
 CHARTS = {
     "warning_margins": Chart("Margin: mean and range", "mean_margin_s", partial(_ranges, "margin_s")),
-    "model_years": Chart("{criterion}: mean margin", "mean_margin", _years),
+    "model_years": Chart(
+        "{criterion}: mean margin",
+        "mean_margin",
+        _years,
+        nothing="No model has been tested in two model years.",
+    ),
     "invalid_rates": Chart("Invalid runs", "invalid_rate", _rates),
     "invalid_causes": Chart("Runs that broke the rule", "runs", _causes),
     "light_delays": Chart("Delay: mean and range", "mean_delay_s", partial(_ranges, "delay_s")),

@@ -43,13 +43,14 @@ def _answer(
     question: Question, db: duckdb.DuckDBPyConnection, filters: Mapping[str, str | int], units: UnitSystem
 ) -> Json:
     answer = question.ask(db, **filters)
-    rows, chart = answer.slice(0, CHARTED_ROWS).to_pylist(), CHARTS.get(question.name)
+    rows, chart = answer.slice(0, CHARTED_ROWS).to_pylist(), CHARTS[question.name]
     return {
         "name": question.name,
         "title": question.title,
         "meaning": question.meaning,
         "total": answer.num_rows,
         "charted": len(rows),
-        "panels": chart.panels(rows, units) if chart else [],
+        "panels": chart.panels(rows, units),
+        "nothing": chart.nothing,
         "table": table(rows[:LISTED_ROWS], units) if rows else None,
     }

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from trackside_schemas.events import Programme, Series, Standing
-from trackside_schemas.ledger import RunResult, is_zero_check
+from trackside_schemas.ledger import is_zero_check
 from trackside_sinks.board.ledgers import Session
 from trackside_sinks.board.views.wording import Wording, count
 
@@ -30,35 +30,33 @@ def next_run(session: Session, wording: Wording) -> Next | None:
     if not series:
         return None
     if series.owed:
-        return _go_on(series, session, wording)
-    if _awaits_zero_check(last):
+        return _go_on(series, wording)
+    if last.verdict.scoring and last.verdict.scoring.zero_checked:
         return Next("Zero check", f"{_decision(series)}; it stands if the check passes")
-    return _move_on(series, standing, session, wording)
+    return _move_on(series, standing, wording)
 
 
-def _go_on(series: Series, session: Session, wording: Wording) -> Next:
+def _go_on(series: Series, wording: Wording) -> Next:
     owed = f"{count(series.owed, 'valid trial')} owed"
-    title = wording.title(session.results[series.runs[-1]].verdict)
+    title = wording.title(series.scenario)
     action = f"{title}, {series.condition}" if series.condition else title
     if series.status != "open":
         return Next(action, f"{_decision(series)}; {owed}")
     return Next(action, f"Trial {series.trials - series.owed + 1} of {series.trials}; {owed}")
 
 
-def _move_on(done: Series, standing: Standing, session: Session, wording: Wording) -> Next:
+def _move_on(done: Series, standing: Standing, wording: Wording) -> Next:
     programme = next(one for one in standing.programmes if one.programme == done.programme)
     owing = [one for one in standing.series if one.programme == done.programme and one.owed]
     if undecided := [one for one in owing if one.status == "open"]:
-        return _go_on(undecided[0], session, wording)
+        return _go_on(undecided[0], wording)
+    if done.condition:  # which others are to be driven is in the lab's plan, and not in the standing
+        return Next("Another condition or scenario", f"{_decision(done)} at {done.condition}")
     if programme.not_started:
-        return Next(wording.title_of(programme.not_started[0]), f"New series; the last one {_verb(done)}")
+        return Next(wording.title(programme.not_started[0]), f"New series; the last one {_verb(done)}")
     if owing:
-        return _go_on(owing[0], session, wording)
-    return Next("Nothing owed", f"{programme.programme} has {_verb(programme)} on the series driven")
-
-
-def _awaits_zero_check(last: RunResult) -> bool:
-    return bool(last.verdict.scoring and last.verdict.scoring.zero_checked)
+        return _go_on(owing[0], wording)
+    return Next("Nothing owed", f"{programme.programme} has {_verb(programme)}")
 
 
 def _voided(session: Session) -> str:

@@ -24,15 +24,14 @@ def grid(session: Session, wording: Wording) -> Json | None:
 
 
 def series_row(series: Series, session: Session, wording: Wording) -> Json:
-    results = [session.results[run] for run in series.runs]
     return {
-        "title": wording.title(results[-1].verdict),
+        "title": wording.title(series.scenario),
         "condition": series.condition,
         "status": series.status,
         "passes": series.passes,
         "needed": series.passes_needed,
         "owed": series.owed,
-        "runs": [wording.run(result) for result in results],
+        "runs": [wording.run(session.results[run]) for run in series.runs],
     }
 
 
@@ -50,7 +49,7 @@ def summary(one: SessionSummary) -> Json:
 
 
 def _programme(programme: Programme, series: list[Series], session: Session, wording: Wording) -> Json:
-    sheet = wording.sheet(session.results[series[0].runs[0]].verdict)
+    sheet = wording.sheet(series[0].scenario)
     total = f"; {programme.passes} trials passed, needs {programme.passes_needed}"
     return {
         "name": programme.programme,
@@ -58,5 +57,5 @@ def _programme(programme: Programme, series: list[Series], session: Session, wor
         "status": programme.status,
         "progress": _tally(programme) + (total if programme.passes_needed else ""),
         "series": [series_row(one, session, wording) for one in series],
-        "not_started": [wording.title_of(name) for name in programme.not_started],
+        "not_started": [wording.title(name) for name in programme.not_started],
     }

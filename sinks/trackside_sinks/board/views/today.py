@@ -60,7 +60,7 @@ class Today:
             ]
         return {
             "run": status.run,
-            "title": self._wording.title_of(status.scenario),
+            "title": self._wording.title(status.scenario),
             "phase": status.phase,
             "spoiled": [detail(alert, self._wording.units) for alert in calls],
             "advice": advice(violation for alert in calls for violation in alert.violations),
