@@ -3,10 +3,10 @@ import shutil
 from collections import Counter
 
 import pytest
-from trackside_processors.evaluate import evaluate
 
 from trackside.history import import_logs
 from trackside.simulation import Behaviour, Driver, Sensors, simulate
+from trackside_processors.evaluate import evaluate
 from trackside_producers.runlogs import published_logs
 from trackside_schemas.ledger import Ledger
 from trackside_schemas.runlog import layout_of
@@ -141,7 +141,7 @@ CARS = [
         ("ldw-botts-left", {}),
         ("fmvss127-plate", {}),
         ("fmvss127-decelerating", {"sv_speed_kph": 50, "headway_m": 32.5, "pov_decel_g": 0.4}),
-        ("fmvss127-stopped", {"sv_speed_kph": 40, "cruise_control": True}),
+        ("fmvss127-stopped", {"sv_speed_kph": 40, "cruise_control": True, "adaptive": False}),
     ],
     ids=str,
 )

@@ -83,6 +83,14 @@ def test_a_bad_car_fails_in_a_valid_run(name, behaviour):
     assert verdict.outcome == "fail", verdict.reason()
 
 
+@pytest.mark.parametrize("ttc_s", [{"visual": 2.8}, {"auditory": 2.8}, {"auditory": 2.8, "visual": 1.2}])
+def test_a_warning_that_is_not_both_heard_and_seen_in_time_fails_in_a_valid_run(ttc_s):
+    run = simulate(
+        "fmvss127-stopped", parameters={"sv_speed_kph": 60}, behaviour=Behaviour(ttc_s=ttc_s), sensors=QUICK
+    )
+    assert evaluate(run).outcome == "fail"
+
+
 @pytest.mark.parametrize("kind", ["auditory", "haptic", "visual", "flag"])
 @pytest.mark.parametrize("noise", [0, 1])
 def test_any_one_sensor_gives_the_ttc_that_was_asked_for(kind, noise):

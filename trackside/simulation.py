@@ -119,7 +119,7 @@ def _reenact(row: LogRow, info: RunInfo, seed: int, sensors: Sensors) -> Recordi
         possible = possible_faults(info.scenario, info.parameters)
         faults = [broken.code for broken in row.violations if broken.code in possible] or ["data_error"]
     elif row.metrics or row.no_warning:
-        car, driver = simulator.aim(setup, row.metrics, car, seed)
+        car, driver = simulator.aim(setup, row.metrics, car, seed, keep_headway=bool(info.parameters))
         sensed = {*sensors.alerts, *car.ttc_s, *car.distance_m}
         sensors = replace(sensors, alerts=tuple(kind for kind in ALERT_SENSORS if kind in sensed))
     return simulator.simulate(

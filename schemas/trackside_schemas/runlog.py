@@ -161,6 +161,7 @@ PARAMETERISED = Layout(
         "headway_m": "Headway (m)",
         "pov_decel_g": "POV Decel. (g)",
         "cruise_control": "Cruise Control",
+        "adaptive": "Adaptive",
     },
 )
 LAYOUTS = (FCW, CIB, LDW, PARAMETERISED)

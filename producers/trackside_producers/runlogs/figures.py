@@ -21,6 +21,9 @@ def read_figures(cells: list[str], header: Header, table: Rows) -> Metrics:
     for column, (place, size) in header.figures.items():
         try:
             value = _figure(unguard(cells[place]), column, size, table)
+            # Once the car is braking TTC has no bound, and only a log with parameters gives one from then.
+            if value and not (header.layout.parameters and column.alert):
+                _check_plausible(value, column, cells[place])
         except ValueError as error:
             raise ValueError(f"{header.titles[place]}: {error}") from None
         if value is not None:
@@ -43,9 +46,12 @@ def _figure(cell: str, column: Column, size: float, table: Rows) -> float | None
         return None
     if number < 0 and column.metric.startswith(_UNSIGNED) and column.metric != _SIGNED:
         raise ValueError(f"{cell!r} is negative; give it without the sign")
-    if abs(number * size) > _PLAUSIBLE[METRICS[column.metric].quantity]:
-        raise ValueError(f"{cell!r} is too large to be true; check its decimal mark and the column's unit")
     return round(number, 9) * size + 0.0  # a workbook's 2.9299999999999997 is the CSV's 2.93
+
+
+def _check_plausible(value: float, column: Column, cell: str) -> None:
+    if abs(value) > _PLAUSIBLE[METRICS[column.metric].quantity]:
+        raise ValueError(f"{cell!r} is too large to be true; check its decimal mark and the column's unit")
 
 
 def read_parameters(cells: list[str], header: Header, table: Rows) -> dict[str, float | bool]:

@@ -19,10 +19,15 @@ _RISE_S = (0.05, 2.5)
 _STEADY_HAND = 0.2
 
 
-def aim(setup: Setup, figures: Metrics, car: Behaviour, seed: int) -> tuple[Behaviour, Driver]:
+def aim(
+    setup: Setup, figures: Metrics, car: Behaviour, seed: int, *, keep_headway: bool = False
+) -> tuple[Behaviour, Driver]:
     """`car` changed to give the figures. An alert with no figure is not given; other gaps keep its values."""
     known = {name: float(value) for name, value in figures.items() if value is not None}
     ttc_s, distance_m = _alerts(known, "ttc_{}_s"), _alerts(known, "distance_{}_m")
+    for kind in ttc_s:  # TTC stops counting down under braking, so it cannot place an alert that came after
+        if (lead_s := known.get(f"{kind}_lead_s", 0.0)) < 0 and "ttc_cib_s" in known:
+            ttc_s[kind] = known["ttc_cib_s"] + lead_s
     car = replace(
         car,
         ttc_s=ttc_s,
@@ -41,7 +46,7 @@ def aim(setup: Setup, figures: Metrics, car: Behaviour, seed: int) -> tuple[Beha
         return dab, Driver(wander=_STEADY_HAND)
     plan = Plan(setup, car, Driver(wander=_STEADY_HAND), Sensors(alerts=tuple(ttc_s)), frozenset(), seed)
     if "min_range_m" in known and "speed_reduction_mps" in known:
-        plan = _fit_braking(plan, known["min_range_m"], known["speed_reduction_mps"])
+        plan = _fit_braking(plan, known["min_range_m"], known["speed_reduction_mps"], keep_headway)
     return plan.behaviour, plan.driver
 
 
@@ -52,13 +57,13 @@ def _alerts(known: dict[str, float], pattern: str) -> dict[str, float]:
     return alerts
 
 
-def _fit_braking(plan: Plan, min_range_m: float, reduction_mps: float) -> Plan:
+def _fit_braking(plan: Plan, min_range_m: float, reduction_mps: float, keep_headway: bool) -> Plan:
     """Sets how fast the brakes build up, and the driver's speed or headway, by least squares."""
     from scipy.optimize import least_squares  # slow to import, and needed only here
 
     name, most = ("speed_offset_mps", _MOST_SPEED_OFFSET_MPS)
     if plan.setup.pov_decel_mps2:
-        name, most = ("headway_offset_m", _MOST_HEADWAY_OFFSET_M)
+        name, most = ("headway_offset_m", 0.1 if keep_headway else _MOST_HEADWAY_OFFSET_M)
 
     def varied(knobs: Floats) -> Plan:
         car = replace(plan.behaviour, braking_rise_s=round(float(knobs[0]), 6))

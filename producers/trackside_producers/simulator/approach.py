@@ -79,12 +79,12 @@ def _steady(plan: Plan) -> Approach:
 
 
 def _first_range(plan: Plan, headway_m: float, gained: Floats) -> float:
-    """The driver errs toward a comfortable headway, as the staged one may lie right on a limit."""
-    spoiled, margin = "headway" in plan.faults, 0.1 * plan.driver.wander
+    """The driver errs toward a comfortable headway, as the staged one may lie near a limit."""
+    spoiled = "headway" in plan.faults
     if headway_m <= _COMFORTABLE_HEADWAY_M:
-        aim = (min(0.7 * headway_m, 10.0) if spoiled else headway_m + margin) + gained.max()
+        aim = (min(0.7 * headway_m, 10.0) if spoiled else headway_m) + gained.max()
     else:
-        aim = (max(headway_m + 4, 42.0) if spoiled else headway_m - margin) + gained.min()
+        aim = (max(headway_m + 4, 42.0) if spoiled else headway_m) + gained.min()
     return float(aim) + plan.driver.headway_offset_m
 
 
@@ -119,13 +119,15 @@ def _evade(plan: Plan, steady: Approach) -> Approach:
 
 def _leave_to_car(plan: Plan, steady: Approach) -> Approach:
     setup, time = plan.setup, steady.time
-    # The driver watches the road, and so answers anything but the lamp.
-    warning_s = min((s for kind, s in _alerts(plan, steady).items() if kind != "visual"), default=NEVER)
+    alerts = _alerts(plan, steady)
+    if setup.target == "plate":
+        alerts.pop("visual", None)  # with the road plainly clear, a lamp alone does not make the driver lift
+    warning_s = min(alerts.values(), default=NEVER)
     late = "throttle" in plan.faults
     if late and warning_s == NEVER:
-        raise InputError("the fault 'throttle' needs a warning to be late for; let the car sound one")
+        raise InputError("the fault 'throttle' needs a warning to be late for; let the car give one")
     lift_s = warning_s + (1.0 if late else _REACTION_S)
-    rolling = 0.0 if setup.cruise_control else 0.1 + 0.0004 * setup.sv_speed_mps**2
+    rolling = 0.0 if setup.cruise_control else 0.05 + 0.0002 * setup.sv_speed_mps**2
     drag = rolling * ease(time, lift_s, 0.3)
     coasting = replace(steady, sv_speed=_slowed(steady.sv_speed, drag))
     aim = plan.behaviour.braking_ttc_s if _sees_obstacle(plan) else None
