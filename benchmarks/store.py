@@ -18,18 +18,18 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 from msgspec.structs import replace
-from trackside_processors.evaluate import evaluate
 
 import trackside.results
 from trackside.simulation import Sensors, simulate
 from trackside.terminal import print_table
+from trackside_processors.evaluate import evaluate
 from trackside_schemas.recording import Recording, Trace
 from trackside_schemas.run import Vehicle
 from trackside_schemas.verdict import Verdict
 from trackside_sinks.store import Store
 from trackside_sinks.store.compaction import PILE
 from trackside_sinks.store.layout import RESULTS, session_key
-from trackside_sinks.store.questions import QUESTIONS
+from trackside_sinks.store.questions import QUESTIONS, Question
 from trackside_sinks.store.snapshots import Snapshots
 
 Result = tuple[str, str, str, bool]
@@ -94,8 +94,8 @@ def _fleet(folder: Path, models: list[Verdict], runs: int) -> Store:
     return store
 
 
-def _copy(block: pa.Table, number: int) -> Iterator[pa.Table]:
-    """The block's sessions, under other names and of another model year."""
+def _copy(block: pa.Table, number: int) -> list[pa.Table]:
+    """The block's sessions, five at a time, under other names and of another model year."""
     year = 2015 + number % 10
     for name in ("session", "entry"):
         renamed = pc.replace_substring(block[name], "block/", f"block-{number}/")
@@ -104,8 +104,8 @@ def _copy(block: pa.Table, number: int) -> Iterator[pa.Table]:
     keys = {name: session_key(*name) for name in set(names)}
     for name, values in (("session_key", [keys[n] for n in names]), ("model_year", [year] * len(names))):
         block = block.set_column(block.column_names.index(name), name, pa.array(values, pa.int64()))
-    half = names.index(names[len(names) // 2])  # a boundary between sessions
-    yield from (block[:half], block[half:])
+    starts = [names.index(name) for name in list(dict.fromkeys(names))[::5]]
+    return [block[start:end] for start, end in itertools.pairwise([*starts, len(names)])]
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -114,16 +114,17 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def _median(work: Callable[[], object]) -> float:
-    return statistics.median(_seconds(work) for _ in range(5))
-
-
 def _questions(store: Store) -> Iterator[Result]:
-    with store.connect() as db:
-        [(runs,)] = db.execute("SELECT count(*) FROM runs").fetchall()
-        for question in QUESTIONS.values():
-            seconds = _median(partial(question.ask, db))
-            yield f"`{question.name}` over {runs:,} runs", f"{seconds:.2f} s", "under 1 s", seconds < 1
+    """Each time as the first query of a new connection, which has read no footer yet."""
+
+    def first_answer(question: Question) -> float:
+        with store.connect() as db:
+            return _seconds(partial(question.ask, db))
+
+    runs = sum(session.runs for session in store.sessions())
+    for question in QUESTIONS.values():
+        seconds = statistics.median(first_answer(question) for _ in range(3))
+        yield f"`{question.name}` over {runs:,} runs", f"{seconds:.2f} s", "under 1 s", seconds < 1
 
 
 def _adding(small: Store, large: Store, models: list[Verdict], runs: int) -> Iterator[Result]:
@@ -153,7 +154,9 @@ def _samples(store: Store, models: list[Verdict], runs: int) -> Iterator[Result]
     verdicts[0] = evaluate(full)
     store.write_samples(full.info.id, verdicts[0].take, full.signals)
     store.add(verdicts)
-    seconds = _median(lambda: trackside.results.open(store.path).recording(*full.info.id))
+    seconds = statistics.median(
+        _seconds(lambda: trackside.results.open(store.path).recording(*full.info.id)) for _ in range(5)
+    )
     yield (
         f"Opening a store of {runs:,} recorded runs and loading one (15 s, 48 kHz)",
         f"{seconds * 1000:.0f} ms",

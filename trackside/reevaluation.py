@@ -8,8 +8,9 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
-from trackside_processors.evaluate import evaluate
 
+from trackside_processors.evaluate import evaluate
+from trackside_processors.procedures import parameters_of
 from trackside_schemas.errors import InputError, StoreError, TracksideError
 from trackside_schemas.ledger import Ledger
 from trackside_schemas.recording import Recording
@@ -57,8 +58,10 @@ def _check_key(info: RunInfo, key: str, path: list[str]) -> None:
     for name, value in msgspec.structs.asdict(info).items():
         if isinstance(value, Struct):
             known += [f"{name}.{inner}" for inner in value.__struct_fields__]
+        elif isinstance(value, dict):  # its keys are the user's own
+            known.append(key if path[0] == name and path[1:] else f"{name}.NAME")
         else:
-            known.append(f"{name}.{path[-1]}" if isinstance(value, dict) else name)
+            known.append(name)
     if key not in known:
         nearest = difflib.get_close_matches(key, known, n=1, cutoff=0)[0]
         raise InputError(f"a run has no key {key!r}; did you mean {nearest!r}?")
@@ -78,7 +81,10 @@ class Plan:
     _ledgers: dict[tuple[str, str], Ledger] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        amend(RunInfo(rig="any", session="any", run=1, scenario="any"), self.overrides)  # fail before work
+        # A mistyped override is told once, and not once a run.
+        info = amend(RunInfo(rig="any", session="any", run=1, scenario="any"), self.overrides)
+        if "scenario" in self.overrides:
+            parameters_of(info.scenario)
 
     def judge(self, run_id: RunId) -> None:
         """Judges one stored run again. One that cannot be judged goes into `problems`."""

@@ -133,6 +133,7 @@ def _differences(was: RunResult, new: RunResult, units: UnitSystem) -> Iterator[
     changes = [name for name in before | after if before.get(name) != after.get(name)]
     for name in changes:
         yield f"{name}: {before.get(name, 'none')} -> {after.get(name, 'none')}"
+    yield from (violation.describe(units) for violation in new.violations if violation not in was.violations)
     if was.verdict != new.verdict and not changes:
         yield "only details too small to show"
 
@@ -145,7 +146,7 @@ def _facts(result: RunResult, units: UnitSystem) -> dict[str, object]:
             {f"{key}.{inner}": value[inner] for inner in value} if isinstance(value, dict) else {key: value}
         )
     if result.violations:
-        facts["Broken rules"] = "; ".join(violation.describe(units) for violation in result.violations)
+        facts["Broken rules"] = ", ".join(dict.fromkeys(violation.code for violation in result.violations))
     figures = {METRICS[name]: value for name, value in verdict.metrics.items() if name in METRICS}
     return facts | {m.label: m.show(value, units) for m, value in figures.items() if value is not None}
 
@@ -153,6 +154,8 @@ def _facts(result: RunResult, units: UnitSystem) -> dict[str, object]:
 def _standings(ledger: Ledger) -> dict[str, str]:
     stands = standing(ledger.results())
     return {
-        f"{one.scenario} {one.condition}".strip(): f"{one.status} ({one.passes} passed, {one.fails} failed)"
+        f"{one.scenario} {one.condition}".strip(): (
+            f"{one.status} ({one.passes} passed, {one.fails} failed, {one.invalid} invalid)"
+        )
         for one in stands.series
     } | {one.programme: one.status for one in stands.programmes}

@@ -22,6 +22,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_e
 
 # DuckDB lists the files of a join's left side first, as the right side may refer to it. So each generation
 # that the left picks is there on the right, even if files arrive in between. The other order loses sessions.
+# The claim that samples are many keeps them out of a join's hash table, and lets a join pick their files.
 _RESULTS = "read_parquet(pattern, union_by_name = true, hive_partitioning = false)"
 _OVER_FILES = f"""
     CREATE OR REPLACE MACRO results_in(pattern) AS TABLE
@@ -31,15 +32,16 @@ _OVER_FILES = f"""
         ) JOIN {_RESULTS} USING (session_key, generation);
     CREATE OR REPLACE MACRO names_in(pattern) AS TABLE SELECT file FROM glob(pattern);
     CREATE OR REPLACE MACRO samples_in(pattern) AS TABLE
-        FROM read_parquet(pattern, filename = true, hive_partitioning = false);
+        FROM read_parquet(pattern, filename = true, hive_partitioning = false, explicit_cardinality = 1e12);
 """
 
 
 def connect(root: Path, pin: BinaryIO, views: Mapping[str, View] = VIEWS) -> duckdb.DuckDBPyConnection:
     """A connection that holds `pin` for as long as it is open."""
     db = duckdb.connect(config=_CONFIG)
+    db.execute("SET GLOBAL parquet_metadata_cache = true")  # safe, as files never change
     db.create_function("trackside_pinned", lambda: not pin.closed, [], "BOOLEAN")
-    _define(db, glob.escape(root.absolute().as_posix()) + "/", views)
+    _define(db, glob.escape(root.as_posix()) + "/", views)
     return db
 
 
@@ -53,6 +55,9 @@ def write_catalog(root: Path) -> None:
             )
             db.execute("USE catalog")
             _define(db, "", VIEWS)
+        (root / f"{CATALOG}.wal").unlink(
+            missing_ok=True
+        )  # a killed shell's, which would not fit the new file
         with atomic_write(root / CATALOG) as file:
             file.write(draft.read_bytes())
 

@@ -2,14 +2,17 @@
 
 import hashlib
 import json
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 import pyarrow as pa
 
 from trackside_schemas.errors import StoreError
-from trackside_schemas.files import atomic_write
+from trackside_schemas.files import atomic_write, make_folder
 from trackside_schemas.recording import stable_id
 from trackside_schemas.run import RunId
 
@@ -18,6 +21,7 @@ MARKER = "store.json"
 CATALOG = "trackside.duckdb"
 RESULTS = "results"
 SAMPLES = "samples"
+_IN_MEMORY_BYTES = 32 * 2**20
 _HASH_DIGITS = 32
 # Strict, so that "NAME copy.parquet" doubles no run, and a Mac's "._NAME.parquet" breaks no query.
 FILE_PATTERN = f"[0-9]*-{'?' * _HASH_DIGITS}.parquet"
@@ -56,12 +60,17 @@ def check_marker(root: Path) -> None:
         )
 
 
-def publish(folder: Path, stem: str, content: pa.Buffer) -> Path:
-    """Writes a Parquet file durably, under a name that ends in the hash of its bytes."""
-    path = folder / f"{stem}-{hashlib.sha256(content).hexdigest()[:_HASH_DIGITS]}.parquet"
-    with atomic_write(path) as file:
-        file.write(content)
-    return path
+@contextmanager
+def publishing(folder: Path, stem: str) -> Iterator[IO[bytes]]:
+    """Yields a file that is kept durably, under a name that ends in its hash, if the block ends well."""
+    make_folder(folder)
+    with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, suffix=".tmp", prefix=".", dir=str(folder)) as draft:
+        yield draft
+        draft.seek(0)
+        digest = hashlib.file_digest(draft, "sha256").hexdigest()
+        draft.seek(0)
+        with atomic_write(folder / f"{stem}-{digest[:_HASH_DIGITS]}.parquet") as file:
+            shutil.copyfileobj(draft, file)
 
 
 def check_hash(path: Path) -> None:

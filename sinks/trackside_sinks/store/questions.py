@@ -44,7 +44,7 @@ def _lead(score: str) -> str:
 
 _VEHICLE = "source, make, model, model_year"
 _VALID = "outcome IN ('pass', 'fail')"
-_LATEST = "-epoch_us(stored_at)"
+_LATEST = "-epoch_us(stored_at) - run"  # the runs of a log are stored at one moment
 
 _ALL = (
     Question(
@@ -110,10 +110,10 @@ _ALL = (
         "Delay from sound to light",
         "How long after the sound the light comes on, over valid runs; in a run log, the difference of the "
         "two TTCs. Leads to the longest delay.",
-        f"""SELECT {_VEHICLE}, scenario, count(*) AS runs, avg(delay) AS mean_delay_s,
-                min(delay) AS min_delay_s, max(delay) AS max_delay_s, {_lead("-delay")}
-            FROM (SELECT *, coalesce(light_delay_s, ttc_auditory_s - ttc_visual_s) AS delay FROM runs)
-            WHERE {_VALID} AND delay IS NOT NULL AND {{chosen}}
+        f"""SELECT {_VEHICLE}, scenario, count(*) AS runs, avg(light_delay_s) AS mean_delay_s,
+                min(light_delay_s) AS min_delay_s, max(light_delay_s) AS max_delay_s,
+                {_lead("-light_delay_s")}
+            FROM runs WHERE {_VALID} AND light_delay_s IS NOT NULL AND {{chosen}}
             GROUP BY {_VEHICLE}, scenario ORDER BY {_VEHICLE}, scenario""",
         {
             "mean_delay_s": "Mean delay; negative if the light comes first [s]",

@@ -5,43 +5,19 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from msgspec.structs import asdict
 
 from trackside_schemas.events import Series, Strike
-from trackside_schemas.ledger import Ledger, RunResult
+from trackside_schemas.ledger import Entry, Ledger, RunResult
 from trackside_schemas.metrics import METRICS
 from trackside_schemas.standings import standing
 from trackside_schemas.verdict import Check, Verdict, Violation
-from trackside_sinks.store.columns import UNITS
-from trackside_sinks.store.layout import samples_key, session_key
+from trackside_sinks.store.columns import UNITS, VIOLATION
+from trackside_sinks.store.layout import samples_key
 
 Row = dict[str, Any]
-
-
-class Filed(NamedTuple):
-    """An entry as it first came, so that fields from a later release survive a rewrite by this one."""
-
-    entry: str
-    stored_at: dt.datetime
-
-
-def session_rows(ledger: Ledger, filed: Mapping[str, Filed]) -> list[Row]:
-    """All the rows of a session that has an entry. `filed` is by entry id."""
-    entries, results = ledger.entries, ledger.results()
-    current = {result.verdict.id: result for result in results}
-    in_force = {strike.id for result in results for strike in result.strikes}
-    rows = [
-        (_strike(entry, entry.id in in_force) if isinstance(entry, Strike) else _verdict(entry, current))
-        | filed[entry.id]._asdict()
-        for entry in entries
-    ]
-    changed = {"stored_at": max(one.stored_at for one in filed.values())}
-    rows += [row | changed for row in _standings(results)]
-    rig, session = entries[0].rig, entries[0].session
-    identity = {"session_key": session_key(rig, session), "rig": rig, "session": session}
-    return [row | identity for row in rows]
 
 
 def utc(moment: dt.datetime) -> dt.datetime:
@@ -49,15 +25,38 @@ def utc(moment: dt.datetime) -> dt.datetime:
     return (moment - (moment.utcoffset() or dt.timedelta())).replace(tzinfo=None)
 
 
-def _strike(strike: Strike, in_force: bool) -> Row:
-    told = {"operator": strike.by, "comment": strike.reason, "made_at": utc(strike.at)}
-    return asdict(strike) | told | {"kind": "strike", "in_force": in_force}
+def states(ledger: Ledger, results: list[RunResult]) -> dict[str, Row]:
+    """By entry id, the columns that other entries can change."""
+    current = {result.verdict.id: result for result in results}
+    in_force = {strike.id for result in results for strike in result.strikes}
+    return {
+        entry.id: {"kind": "strike", "in_force": entry.id in in_force}
+        if isinstance(entry, Strike)
+        else _state(entry, current.get(entry.id))
+        for entry in ledger.entries
+    }
 
 
-def _verdict(verdict: Verdict, current: Mapping[str, RunResult]) -> Row:
-    """Fields of the metadata go in by name; those that are no column are dropped on writing."""
-    info, setup, scoring, result = verdict.info, verdict.setup, verdict.scoring, current.get(verdict.id)
-    violations = (result or verdict).violations
+def _state(verdict: Verdict, result: RunResult | None) -> Row:
+    return {
+        "kind": "run" if result else "other_verdict",
+        "outcome": result and result.outcome,
+        "counted": result and result.counted,
+        "conflict": result and result.conflict,
+        "violations": [_violation(violation) for violation in (result or verdict).violations],
+    }
+
+
+def entry_row(entry: Entry, state: Row) -> Row:
+    """Fields go in by name; those that are no column are dropped on writing."""
+    if isinstance(entry, Strike):
+        told = {"operator": entry.by, "comment": entry.reason, "made_at": utc(entry.at)}
+        return asdict(entry) | told | state
+    return _verdict(entry, state["violations"]) | state
+
+
+def _verdict(verdict: Verdict, violations: list[Row]) -> Row:
+    info, setup, scoring = verdict.info, verdict.setup, verdict.scoring
     row = asdict(info) | asdict(info.vehicle) | asdict(info.conditions) | asdict(verdict)
     row |= {
         name: (bool if METRICS[name].quantity == "flag" else float)(value)
@@ -65,13 +64,9 @@ def _verdict(verdict: Verdict, current: Mapping[str, RunResult]) -> Row:
         if value is not None and name in METRICS
     }
     row |= {
-        "kind": "run" if result else "other_verdict",
-        "outcome": result and result.outcome,
         "judged_outcome": verdict.outcome,
-        "counted": result and result.counted,
-        "conflict": result and result.conflict,
-        "reason": "; ".join(violation.message for violation in violations) or verdict.reason() or None,
-        "codes": list(dict.fromkeys(violation.code for violation in violations)),
+        "reason": "; ".join(violation["message"] for violation in violations) or verdict.reason() or None,
+        "codes": list(dict.fromkeys(violation["code"] for violation in violations)),
         "programme": scoring and scoring.programme,
         "condition": scoring and scoring.condition,
         "nominal_sv_speed_mps": setup and setup.sv_speed_mps,
@@ -81,7 +76,6 @@ def _verdict(verdict: Verdict, current: Mapping[str, RunResult]) -> Row:
         "started_at": info.started_at and utc(info.started_at),
         "data_hash": verdict.data_hash or None,
         "samples_key": samples_key(verdict.run_id, verdict.take),
-        "violations": [_violation(violation) for violation in violations],
         "checks": [_check(check, "criterion") for check in verdict.criteria]
         + [_check(check, "rule") for check in verdict.checks],
     }
@@ -95,14 +89,16 @@ def _check(check: Check, role: str) -> Row:
 
 
 def _violation(violation: Violation) -> Row:
-    return (_check(violation.check, "rule") if violation.check else {}) | asdict(violation)
+    row = (_check(violation.check, "rule") if violation.check else {}) | asdict(violation)
+    return {name: row.get(name) for name in VIOLATION}
 
 
 def _named(criterion: Check) -> Row:
     return {"criterion": criterion.label, "unit": UNITS.get(criterion.quantity)}
 
 
-def _standings(results: list[RunResult]) -> Iterator[Row]:
+def standing_rows(results: list[RunResult]) -> Iterator[Row]:
+    """A row for the session, and one for each programme and series."""
     outcomes = Counter(result.outcome for result in results)
     tally = {"passes": outcomes["pass"], "fails": outcomes["fail"], "invalid": outcomes["invalid"]}
     session = {"kind": "session", "runs": len(results), **tally}

@@ -15,7 +15,7 @@ from trackside_schemas.errors import StoreError
 from trackside_schemas.recording import Recording, Signal, sample_bytes
 from trackside_schemas.run import RunId, RunInfo
 from trackside_schemas.verdict import PARTIAL, Verdict
-from trackside_sinks.store.layout import FILE_PATTERN, SAMPLES, publish, reading, samples_key, session_key
+from trackside_sinks.store.layout import FILE_PATTERN, SAMPLES, publishing, reading, samples_key, session_key
 
 DATA_DIGITS = 16
 
@@ -40,7 +40,7 @@ def holds(path: Path, data_hash: str) -> bool:
 
 def write_seed(root: Path) -> None:
     """An empty file, as DuckDB refuses a pattern that matches nothing."""
-    publish(session_folder(root, 0), "0_empty", _encode(RunId("", "", 0), "", {}))
+    _publish(session_folder(root, 0), "0_empty", RunId("", "", 0), "", {})
 
 
 def write(root: Path, run_id: RunId, take: str, signals: Mapping[str, Signal], partial: bool) -> None:
@@ -52,7 +52,7 @@ def write(root: Path, run_id: RunId, take: str, signals: Mapping[str, Signal], p
     stem = f"{samples_key(run_id, take)}-{state}-{recording.data_hash[:DATA_DIGITS]}"
     if not any(path.name.startswith(stem) for path in kept):
         folder = session_folder(root, session_key(run_id.rig, run_id.session))
-        publish(folder, stem, _encode(run_id, take, recording.signals))
+        _publish(folder, stem, run_id, take, recording.signals)
 
 
 def read(root: Path, verdict: Verdict) -> Recording:
@@ -70,16 +70,9 @@ def read(root: Path, verdict: Verdict) -> Recording:
     return recording
 
 
-def _encode(run_id: RunId, take: str, signals: Mapping[str, Signal]) -> pa.Buffer:
+def _publish(folder: Path, stem: str, run_id: RunId, take: str, signals: Mapping[str, Signal]) -> None:
     table = pa.Table.from_batches([to_batch(signals)])
     for name, value in (run_id._asdict() | {"take": take}).items():
         table = table.append_column(name, pa.repeat(value, len(table)))
-    content = pa.BufferOutputStream()
-    pq.write_table(
-        table,
-        content,
-        compression="zstd",
-        use_dictionary=False,
-        write_statistics=["channel", *RunId._fields],
-    )
-    return content.getvalue()
+    with publishing(folder, stem) as file:
+        pq.write_table(table, file, compression="zstd", use_dictionary=False, write_statistics=["channel"])

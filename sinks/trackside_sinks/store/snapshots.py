@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from trackside_sinks.store.columns import SCHEMA
-from trackside_sinks.store.layout import publish, reading
+from trackside_sinks.store.layout import publishing, reading
 
 GROUP_ROWS = 4096  # finding a session reads one row group; a query pays for each in the footers
 _NAME = re.compile(r"(\d{12})-(\d{12})-[0-9a-f]{32}\.parquet")
@@ -66,13 +66,13 @@ class Snapshots:
         self._groups = {file.name: self._groups.get(file.name, {}) for file in listing.live}
         return listing
 
-    def find(self, listing: Listing, key: int, columns: list[str]) -> pa.Table | None:
-        """The current rows of a session."""
+    def find(self, listing: Listing, key: int, columns: list[str] | None) -> pa.Table | None:
+        """The current rows of a session: every column, or those named, with `session_key` among them."""
         for file in reversed(listing.live):
             if (group := self.sessions_in(file).get(key)) is not None:
                 with self.open(file) as parquet:
-                    rows = parquet.read_row_group(group, ["session_key", *columns], use_threads=False)
-                return rows.filter(pc.equal(rows["session_key"], key)).select(columns)
+                    rows = parquet.read_row_group(group, columns, use_threads=False)
+                return rows.filter(pc.equal(rows["session_key"], key))
         return None
 
     def sessions_in(self, file: Snapshot) -> dict[int, int]:
@@ -94,21 +94,22 @@ class Snapshots:
 
     def write(self, first: int, last: int, parts: Iterable[pa.Table], schema: pa.Schema = SCHEMA) -> None:
         """Writes one file. Each part holds whole sessions, and is kept within one row group."""
-        content = pa.BufferOutputStream()
-        with pq.ParquetWriter(
-            content,
-            schema,
-            compression="zstd",
-            write_page_checksum=True,
-            use_dictionary=[name for name in schema.names if name != "entry"],
-            write_statistics=["session_key", "kind", "rig", "session", "date"],
-            store_schema=False,
-        ) as writer:
+        with (
+            publishing(self.folder, f"{first:012}-{last:012}") as file,
+            pq.ParquetWriter(
+                file,
+                schema,
+                compression="zstd",
+                write_page_checksum=True,
+                use_dictionary=[name for name in schema.names if name != "entry"],
+                write_statistics=["session_key", "kind", "rig", "session", "date"],
+                store_schema=False,
+            ) as writer,
+        ):
             for group in _row_groups(parts, schema):
                 generation = pa.repeat(pa.scalar(last, pa.int64()), len(group))
                 stamped = group.set_column(schema.get_field_index("generation"), "generation", generation)
                 writer.write_table(stamped, row_group_size=len(group))
-        publish(self.folder, f"{first:012}-{last:012}", content.getvalue())
 
 
 def _row_groups(parts: Iterable[pa.Table], schema: pa.Schema) -> Iterator[pa.Table]:

@@ -9,8 +9,8 @@ import duckdb
 import pyarrow as pa
 from filelock import Timeout
 
-from trackside_schemas.errors import StoreError, WireError
-from trackside_schemas.events import decode_event, encode_event, now
+from trackside_schemas.errors import StoreError
+from trackside_schemas.events import now
 from trackside_schemas.files import make_folder, sync_folder
 from trackside_schemas.ledger import Entry, Ledger
 from trackside_schemas.recording import Recording, Signal
@@ -19,13 +19,10 @@ from trackside_schemas.verdict import Verdict
 from trackside_sinks.store import compaction, database, layout, locks, samples
 from trackside_sinks.store.columns import SCHEMA
 from trackside_sinks.store.compaction import Compaction
-from trackside_sinks.store.rows import Filed, session_rows, utc
+from trackside_sinks.store.draft import Draft
+from trackside_sinks.store.rows import utc
 from trackside_sinks.store.sessions import SessionSummary, summaries
 from trackside_sinks.store.snapshots import Listing, Snapshots
-
-
-class EntryError(StoreError):
-    """An entry can never be stored, though the store is sound."""
 
 
 class Store:
@@ -36,6 +33,10 @@ class Store:
 
     def __init__(self, path: str | os.PathLike[str], create: bool = False) -> None:
         self.path = Path(path).absolute()
+        if "\\" in self.path.as_posix():
+            raise StoreError(
+                f"{self.path}: DuckDB cannot read a folder with a backslash in its name; rename it"
+            )
         self._snapshots = Snapshots(self.path / layout.RESULTS)
         if create and not (self.path / layout.MARKER).exists():
             self._create()
@@ -46,22 +47,16 @@ class Store:
 
         Raises EntryError if one of them is at fault.
         """
-        arrivals = [(entry, *_checked(entry)) for entry in entries]
-        if not arrivals:
+        if not (entries := list(entries)):
             return []
         with layout.writing(self.path), locks.writer(self.path), locks.reader(self.path):
-            listing, stored_at = self._snapshots.listing(), utc(now())
-            names = {(entry.rig, entry.session) for entry, _, _ in arrivals}
-            sessions = {name: self._load(listing, *name) for name in names}
-            news = []
-            for entry, as_read, text in arrivals:
-                ledger, filed = sessions[entry.rig, entry.session]
-                if ledger.add(as_read):
-                    filed[entry.id] = Filed(text, stored_at)
-                    news.append(entry)
-            if changed := dict.fromkeys((entry.rig, entry.session) for entry in news):
-                parts = (_table(*sessions[name]) for name in changed)
-                self._snapshots.write(listing.generation + 1, listing.generation + 2, parts)
+            listing = self._snapshots.listing()
+            drafts = {name: self._draft(listing, *name) for name in {entry.run_id[:2] for entry in entries}}
+            if news := [entry for entry in entries if drafts[entry.run_id[:2]].add(entry)]:
+                moment, changed = utc(now()), dict.fromkeys(entry.run_id[:2] for entry in news)
+                parts = [drafts[name].table(moment) for name in changed]
+                schema = pa.unify_schemas([SCHEMA, *(part.schema for part in parts)])
+                self._snapshots.write(listing.generation + 1, listing.generation + 2, parts, schema)
             else:
                 sync_folder(self._snapshots.folder)  # a killed writer may have left them there unsynced
         return news
@@ -69,7 +64,7 @@ class Store:
     def ledger(self, rig: str, session: str) -> Ledger:
         """The session as it stands now; empty if the store has nothing of it."""
         with locks.reader(self.path):
-            return self._load(self._snapshots.listing(), rig, session)[0]
+            return self._draft(self._snapshots.listing(), rig, session, ["session_key", "entry"]).ledger
 
     def sessions(self, name: str | None = None, *, limit: int | None = None) -> list[SessionSummary]:
         """Sessions with a run, on any rig, newest first; with `name`, only those called exactly that."""
@@ -122,39 +117,5 @@ class Store:
                     database.write_catalog(self.path)
                     layout.write_marker(self.path)
 
-    def _load(self, listing: Listing, rig: str, session: str) -> tuple[Ledger, dict[str, Filed]]:
-        ledger, filed = Ledger(), {}
-        rows = self._snapshots.find(listing, layout.session_key(rig, session), list(Filed._fields))
-        for row in [] if rows is None else rows.drop_null().to_pylist():
-            try:
-                entry = _decode(row["entry"])
-            except WireError as error:
-                raise StoreError(f"{self.path}: {rig}/{session} cannot be read: {error}") from None
-            ledger.add(entry)
-            filed[entry.id] = Filed(**row)
-        return ledger, filed
-
-
-def _table(ledger: Ledger, filed: dict[str, Filed]) -> pa.Table:
-    try:
-        return pa.Table.from_pylist(session_rows(ledger, filed), SCHEMA)
-    except OverflowError as error:
-        rig, session, _ = ledger.entries[-1].run_id
-        raise EntryError(f"an entry of {rig}/{session} cannot be stored: {error}") from None
-
-
-def _decode(text: str) -> Entry:
-    if not isinstance(event := decode_event(text.encode()), Entry):
-        raise WireError("it is neither a verdict nor a strike")
-    return event
-
-
-def _checked(entry: Entry) -> tuple[Entry, str]:
-    """The entry as it will read back, and its JSON. One that would not read back must never be written."""
-    try:
-        if not entry.id:
-            raise WireError("it has no id")
-        text = encode_event(entry).decode()
-        return _decode(text), text
-    except (WireError, UnicodeError, TypeError) as error:
-        raise EntryError(f"{entry.run_id} cannot be stored: {error}") from None
+    def _draft(self, listing: Listing, rig: str, session: str, columns: list[str] | None = None) -> Draft:
+        return Draft(rig, session, self._snapshots.find(listing, layout.session_key(rig, session), columns))

@@ -37,21 +37,23 @@ _CHANNELS = ", ".join(f"({', '.join(map(literal, (c.name, c.unit, c.meaning)))})
 
 # The listing is bound before the files are, so every file that it picks is among those that are read.
 _SAMPLES = f"""
-    SELECT chosen.rig, chosen.session, chosen.run, channel,
+    SELECT rig, session, run, channel,
         CASE WHEN rate_hz IS NULL THEN at_s ELSE start_s + place / rate_hz END AS time_s,
         CASE WHEN rate_hz IS NULL THEN measured ELSE level END AS value
     FROM (
-        SELECT rig, session, run, arg_max(file, (
-            contains(name, '-whole-'), revision > 0 AND contains(name, left(data_hash, {DATA_DIGITS})), name
-        )) AS file
-        FROM current_rows() JOIN (SELECT file, parse_filename(file) AS name FROM sample_names())
-            ON samples_key = split_part(name, '-', 1)
-        WHERE kind = 'run' GROUP BY rig, session, run
-    ) AS chosen JOIN (
-        SELECT filename, rig, session, run, channel, start_s, rate_hz, unnest("time") AS at_s,
-            unnest("values") AS measured, unnest(wave) AS level, unnest(range(len(wave))) AS place
-        FROM sample_rows()
-    ) AS kept ON (file, chosen.rig, chosen.session, chosen.run) = (filename, kept.rig, kept.session, kept.run)
+        SELECT chosen.*, channel, start_s, rate_hz, unnest("time") AS at_s, unnest("values") AS measured,
+            unnest(wave) AS level, unnest(range(len(wave))) AS place
+        FROM (
+            SELECT rig, session, run, arg_max(file, (
+                contains(name, '-whole-'),
+                revision > 0 AND contains(name, left(data_hash, {DATA_DIGITS})),
+                name
+            )) AS file
+            FROM current_rows() JOIN (SELECT file, parse_filename(file) AS name FROM sample_names())
+                ON samples_key = split_part(name, '-', 1)
+            WHERE kind = 'run' GROUP BY rig, session, run
+        ) AS chosen JOIN sample_rows() ON file = filename
+    )
 """
 
 VIEWS = {

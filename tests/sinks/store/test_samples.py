@@ -90,3 +90,11 @@ def test_damaged_samples_are_never_handed_out(store):
     path.write_bytes(content)
     with pytest.raises(StoreError, match=path.name):
         store.recording(judged)
+
+
+def test_asking_for_one_run_opens_no_other_runs_file(store):
+    for run in (1, 2, 3):
+        keep(store, recording(run))
+    for path in store.path.glob("samples/*/[13]_*"):
+        path.write_bytes(b"unreadable")
+    assert query(store, COUNT + " AND rig = 'rig-1' AND session = 'day-1' AND run = 2") == [(50,)]

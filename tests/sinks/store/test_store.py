@@ -20,7 +20,7 @@ from trackside_schemas.run import Vehicle
 from trackside_schemas.scenario import Setup
 from trackside_schemas.verdict import PARTIAL
 from trackside_sinks.store import EntryError, Store
-from trackside_sinks.store.layout import publish
+from trackside_sinks.store.layout import publishing
 from trackside_sinks.store.views import VIEWS
 
 
@@ -42,6 +42,12 @@ def test_a_file_in_the_way_is_a_clear_error(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(StoreError, match="cannot write"):
         Store(tmp_path / "taken", create=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there a backslash only separates folders")
+def test_a_folder_that_duckdb_could_not_read_is_refused_before_anything_is_stored(tmp_path):
+    with pytest.raises(StoreError, match="backslash"):
+        Store(tmp_path / "a\\b", create=True)
 
 
 def test_every_view_of_an_empty_store_is_empty_and_documented(store):
@@ -169,7 +175,7 @@ def test_sessions_come_newest_first(store):
 
 
 def test_odd_paths_and_names_stay_text(store, tmp_path):
-    folder = "o'Brien [1] é, run=9" + ("" if sys.platform == "win32" else ' "*?')
+    folder = "o'Brien [1] é, run=9" + ("" if sys.platform == "win32" else ' "*?{a}')
     odd = Store(shutil.copytree(store.path, tmp_path / folder))
     names = ["../../x", "CON", "a/b\\c", "'; DROP VIEW runs; --", "Rig", "rig", "\N{RACING CAR}" * 120]
     for name in names:
@@ -202,9 +208,8 @@ def test_files_of_other_releases_with_fewer_or_more_fields_are_read_and_kept(sto
         table = pq.read_table(path).drop_columns("duty_cycle")
         texts = [text and text[:-1] + ',"later":7}' for text in table["entry"].to_pylist()]
         table = table.drop_columns("entry").append_column("entry", pa.array(texts, pa.string()))
-        content = pa.BufferOutputStream()
-        pq.write_table(table.append_column("later_metric", pa.repeat(7, len(table))), content)
-        publish(path.parent, path.name[:25], content.getvalue())
+        with publishing(path.parent, path.name[:25]) as file:
+            pq.write_table(table.append_column("later_metric", pa.repeat(7, len(table))), file)
         path.unlink()
     assert query(store, "SELECT DISTINCT duty_cycle FROM runs") == [(None,)]
     store.add([verdict(2, metrics={"duty_cycle": 0.5, "unknown_metric": 1.0})])
@@ -237,5 +242,8 @@ def test_however_entries_are_batched_the_views_agree_with_a_ledger(empty_store, 
     ledger = Ledger()
     for batch in batches:
         assert store.add(batch) == [entry for entry in batch if ledger.add(entry)]
-    expected = [(one.verdict.id, one.outcome, one.counted, one.conflict) for one in ledger.results()]
-    assert query(store, "SELECT id, outcome, counted, conflict FROM runs ORDER BY run") == expected
+    assert store.ledger("rig-1", "day-1").entries == ledger.entries
+    expected = [
+        (one.verdict.id, one.outcome, one.counted, one.conflict, one.reason()) for one in ledger.results()
+    ]
+    assert query(store, "SELECT id, outcome, counted, conflict, reason FROM runs ORDER BY run") == expected
