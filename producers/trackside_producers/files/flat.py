@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from trackside_producers.files.formats import DATA_SUFFIXES
+from trackside_producers.files.formats import DATA_SUFFIXES, LIKELY_SUFFIXES
 from trackside_producers.files.metadata import child_named, merge, session_table
 from trackside_producers.files.run_list import read_run_list
 from trackside_producers.files.runs import RunFiles, is_left_out
@@ -18,12 +18,11 @@ _UNDECLARED = (
     re.compile(r"(?:.*/)?[^/]*run[_ -]?(?P<run>[0-9]{1,9})(?![0-9])[^/]*", re.IGNORECASE),
     re.compile(r"(?:.*/)?[^/0-9]*(?P<run>[0-9]{1,9})[^/0-9]*"),
 )
-_MAYBE_DATA = DATA_SUFFIXES | {".txt", ".dat"}
 
 
 def flat_runs(folder: Path, files: Sequence[Path]) -> Iterator[RunFiles]:
     """The runs among the files of a folder that has no run.toml. What cannot be placed is a faulty run."""
-    if not any(path.suffix.lower() in _MAYBE_DATA for path in files):
+    if not any(path.suffix.lower() in LIKELY_SUFFIXES for path in files):
         return
     try:
         table = session_table(folder)
@@ -38,7 +37,6 @@ def flat_runs(folder: Path, files: Sequence[Path]) -> Iterator[RunFiles]:
 
 def _grouped(folder: Path, files: Sequence[Path], settings: dict[str, Any]) -> Iterator[RunFiles]:
     patterns = [_compile(str(settings["pattern"]), folder)] if "pattern" in settings else _UNDECLARED
-    listed = read_run_list(settings["run_list"]) if "run_list" in settings else {}
     groups: dict[tuple[tuple[str, Any], ...], list[Path]] = {}
     for path in files:
         name = path.absolute().with_suffix("").as_posix()
@@ -48,15 +46,16 @@ def _grouped(folder: Path, files: Sequence[Path], settings: dict[str, Any]) -> I
         elif path.suffix.lower() in DATA_SUFFIXES and re.search("[0-9]", path.stem):
             fault = f"{path}: its name gives no run number; mend the name, or pattern or ignore in [files]"
             yield RunFiles(path, folder, (path,), fault=fault)
+    listed = read_run_list(settings["run_list"]) if groups and "run_list" in settings else {}
     unmet = dict(listed)
     for key, paths in sorted(groups.items(), key=lambda group: dict(group[0])["run"]):
         fields = dict(key)
         unmet.pop(fields["run"], None)
         data = tuple(path for path in paths if path.suffix.lower() != ".toml")
-        if any(path.suffix.lower() in _MAYBE_DATA for path in data):
+        if any(path.suffix.lower() in LIKELY_SUFFIXES for path in data):
             toml = next((path for path in paths if path not in data), None)
             yield RunFiles(data[0], folder, data, toml, merge(fields, listed.get(fields["run"], {})))
-    if groups and unmet and settings["run_list"].parent.samefile(folder):
+    if unmet and settings["run_list"].parent.samefile(folder):
         for number in unmet:
             fault = f"{settings['run_list']} lists run {number}, but no file in its folder has that number"
             yield RunFiles(settings["run_list"], folder, fault=fault)

@@ -1,6 +1,7 @@
 """Comparing the names that people and loggers give to keys, columns and files."""
 
 import difflib
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from pathlib import Path
 _UNIT_IN_BRACKETS = re.compile(r"(.*\S)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 
 
+@functools.lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """One spelling for "SV Speed", "sv-speed" and "SV_SPEED"."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())

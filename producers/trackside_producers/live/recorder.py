@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -16,23 +15,21 @@ from trackside_schemas.errors import InputError
 from trackside_schemas.limits import MAX_RUN_BYTES, MAX_RUN_SECONDS
 from trackside_schemas.run import RunInfo
 
-_EARLY_S = 20  # while a run is this young it is checked each second, so that a wrong unit cuts it short
-
 
 class OpenRun(Protocol):
     def send(self, **signals: Any) -> None: ...
+    def end(self) -> None: ...
+    def abandon(self, reason: str) -> None: ...
 
 
 @dataclass
 class _Take:
     info: RunInfo
     run: OpenRun
-    closing: ExitStack
     first: int  # the sender's number for its first frame
     frames: list[tuple[int, bytes]] = field(default_factory=list)
     sent: int = 0
     last_wanted: int = 0
-    next_check_s: float = 1.0
 
 
 class Recorder:
@@ -42,7 +39,7 @@ class Recorder:
         self,
         layout: Layout,
         next_info: Callable[[], RunInfo],
-        open_run: Callable[[RunInfo], AbstractContextManager[OpenRun]],
+        open_run: Callable[[RunInfo], OpenRun],
         tell: Callable[[News], None],
     ) -> None:
         self.wanted = False
@@ -74,10 +71,7 @@ class Recorder:
             self._spent = True
             return
         self._keep(take, frame)
-        if take.next_check_s <= min(number / self._rate_hz, _EARLY_S) and not self._is_plausible(take):
-            self.end()
-            self._spent = True
-        elif raised:
+        if raised:
             take.last_wanted = number
         elif number - take.last_wanted >= settings.after_s * self._rate_hz:
             self.end()
@@ -90,33 +84,22 @@ class Recorder:
         count = take.frames[-1][0] + 1
         lost = count - len(take.frames)
         try:
-            with take.closing:
-                self._send(take)
-                self._check(take)
+            self._send(take)
+            check_plausible(self._layout.signals(take.frames), self._layout.origins)
         except InputError as error:
-            self._tell(News(f"{take.info.id} cannot be trusted: {error}", is_fault=True))
+            take.run.abandon(str(error))
+            self._tell(News(f"{take.info.id} cannot be judged: {error}", is_fault=True))
             return
+        take.run.end()
         text = f"{take.info.id}: ended after {count / self._rate_hz:.1f} s" + f", as {why}" * bool(why)
         self._tell(News(text + f"; {lost} of {count} datagrams were lost" * bool(lost), is_fault=bool(lost)))
 
-    def _is_plausible(self, take: _Take) -> bool:
-        take.next_check_s += 1
-        try:
-            self._check(take)
-        except InputError:
-            return False
-        return True
-
-    def _check(self, take: _Take) -> None:
-        check_plausible(self._layout.signals(take.frames), self._layout.origins)
-
     def _start(self, frame: Frame) -> None:
-        info, closing = self._next_info(), ExitStack()
+        info = self._next_info()
         earliest = frame.number - self._layout.settings.before_s * self._rate_hz
         before = [earlier for earlier in self._before if earlier.number >= earliest]
         self._before.clear()
-        run = closing.enter_context(self._open_run(info))
-        self._take = take = _Take(info, run, closing, (*before, frame)[0].number)
+        self._take = take = _Take(info, self._open_run(info), (*before, frame)[0].number)
         self._tell(News(f"{info.id}: {info.scenario}, started"))
         for earlier in before:
             self._keep(take, earlier)

@@ -111,9 +111,9 @@ def _lacks(recording: Recording) -> set[str]:
 
 
 def _version(run: RunFiles) -> str:
-    """Changes when the run's own files or its row of the run list do. A session.toml is left out, so that
-    noting this afternoon's wind does not publish this morning's runs again."""
-    return stable_id(repr(run.listed), [_stamp(path) for path in (*run.files, run.toml) if path])
+    """Changes when the run's own files do. session.toml and the run list are left out, so that noting
+    this afternoon's wind does not publish this morning's runs again."""
+    return stable_id([_stamp(path) for path in (*run.files, run.toml) if path])
 
 
 def _stamp(path: Path) -> tuple[str, int, int] | None:

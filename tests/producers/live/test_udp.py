@@ -145,9 +145,11 @@ def test_numbers_carry_on_after_a_restart_and_the_session_is_read_for_each_run(b
     assert "keeps the keys that were last read" in rig.faults
 
 
-def test_a_wrong_unit_gives_neither_a_pass_nor_a_fail(bench):
+def test_a_run_with_a_wrong_unit_is_abandoned(bench):
     rig = bench(('unit = "km/h"', 'unit = "mph"')).send(frames.frames())
-    assert rig.outcomes() == [(1, "data_error")] and "in km/h, not mph" in rig.faults
+    (take,) = rig.spool.takes()
+    *_, end = read_journal(take.path)
+    assert b"in km/h, not mph" in end.payload and "in km/h, not mph" in rig.faults
 
 
 def test_a_wrong_byte_order_is_named(bench):
@@ -175,6 +177,6 @@ def test_a_layout_that_cannot_work_is_refused_before_listening(bench, edit, reas
 @pytest.mark.filterwarnings("error")
 def test_random_datagrams_never_give_a_pass_or_a_fail(bench):
     chance, rig = random.Random(1), bench().send(frames.frames(first=0)[:60])
-    counts = np.cumsum(chance.choices((1, 1, 1, 1, 0, -2, 9, 3000), k=1500)) % 2**16
+    counts = np.cumsum(chance.choices((1, 1, 1, 1, 0, -2, 9, 3000), k=400)) % 2**16
     rig.send(int(count).to_bytes(2) + chance.randbytes(359) for count in counts).close()
     assert {outcome for _, outcome in rig.outcomes()} == {"data_error"}

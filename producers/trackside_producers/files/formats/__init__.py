@@ -17,6 +17,7 @@ _LOOKALIKES = {
     ".mat": "it has no MATLAB header, so it is damaged, or of version 4; save it again with -v7",
 }
 DATA_SUFFIXES = {suffix for known in FORMATS for suffix in known.suffixes} | _LOOKALIKES.keys()
+LIKELY_SUFFIXES = DATA_SUFFIXES | {".txt", ".dat"}
 
 
 class NotData(InputError):
@@ -27,6 +28,10 @@ def read_file(path: Path) -> DataFile:
     """Raises InputError, in one line that names the file, for whatever is wrong with it."""
     try:
         known = _recognise(path)
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(
+                f"it is larger than the limit, {MAX_FILE_BYTES >> 20} MiB; export one run a file"
+            )
         tables, notes = read_apart(known, path) if known.native else known.read(path)
         if not any(len(column.values) for table in tables for column in table.columns):
             raise InputError("it holds no samples; the logger may have stopped before it closed the file")
@@ -36,7 +41,9 @@ def read_file(path: Path) -> DataFile:
         reason = _LOOKALIKES.get(suffix, error) if path.stat().st_size else error
         raise (InputError if suffix in DATA_SUFFIXES else NotData)(f"{path}: {reason}") from None
     except InputError as error:
-        raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+        # A script or a web page may hold something like a ragged table.
+        is_data = known is not delimited.FORMAT or path.suffix.lower() in LIKELY_SUFFIXES
+        raise (InputError if is_data else NotData)(f"{path}: {' '.join(str(error).split())}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
@@ -49,6 +56,4 @@ def _recognise(path: Path) -> Format:
     known = next((known for known in FORMATS if known.recognises(head)), None)
     if known is None:
         raise NotData("the file is damaged, or of no format in docs/formats.md")
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than the limit, {MAX_FILE_BYTES >> 20} MiB; export one run a file")
     return known

@@ -11,6 +11,7 @@ from trackside_producers.files.units import is_unit, symbol
 from trackside_schemas.errors import InputError
 
 _MAX_PREAMBLE_ROWS = 300
+_MAX_PREAMBLE_BYTES = 2**21
 
 
 class NoTable(InputError):
@@ -19,7 +20,10 @@ class NoTable(InputError):
 
 def read(path: Path) -> Contents:
     text, delimiter = find_delimiter(decode(path.read_bytes()))
-    top = list(itertools.islice(split_rows(text, delimiter), _MAX_PREAMBLE_ROWS))
+    try:
+        top = list(itertools.islice(split_rows(text[:_MAX_PREAMBLE_BYTES], delimiter), _MAX_PREAMBLE_ROWS))
+    except InputError as error:
+        raise NoTable(str(error)) from None
     first = next((index for index in range(1, len(top)) if _starts_data(top, index)), None)
     if first is None:
         raise NoTable("it holds no rows of numbers under a row of column names")
