@@ -14,7 +14,7 @@ from trackside_sinks.plots.subplot import EVENTS, TIME_TICKS_PX, draw_subplot
 
 WIDTH, HEIGHT = 1100, 740
 _MARGIN, _LEFT, _RIGHT, _NOTES, _BOTTOM = 12, 132, 888, 900, 676
-_GAP, _LINE, _TALLEST = 9, 13.5, 320
+_GAP, _LINE = 9, 13.5
 _SURROUNDINGS_S = 1.0
 
 
@@ -70,8 +70,8 @@ def _heights(chosen: list[Panel], notes: list[list[Note]], room: float) -> list[
     """Each sub-plot's share by weight, after giving more to one that has many notes."""
     room -= _GAP * (len(chosen) - 1)
     share = room / sum(panel.weight for panel in chosen)
-    wanted = [max(panel.weight * share, 1.1 * _LINE * len(n)) for panel, n in zip(chosen, notes, strict=True)]
-    return [min(height * room / sum(wanted), _TALLEST) for height in wanted]
+    wanted = [max(panel.weight * share, 1.2 * _LINE * len(n)) for panel, n in zip(chosen, notes, strict=True)]
+    return [height * room / sum(wanted) for height in wanted]
 
 
 def _draw_heading(page: Canvas, reading: Reading) -> float:
@@ -120,7 +120,8 @@ def _draw_beside(page: Canvas, middle: float, panel: Panel, notes: list[Note], u
         x, y = _NOTES + 16 * bool(note.swatch), middle + (row - (len(notes) - 1) / 2) * _LINE + 4
         if note.swatch:
             page.lines([[(_NOTES, y - 4), (_NOTES + 11, y - 4)]], note.swatch, 3)
-        page.text(x, y, shorten(note.text, WIDTH - 2 - x, 11, note.bold), 11, note.colour, bold=note.bold)
+        text = shorten(note.text, WIDTH - 2 - x, note.size, note.bold)
+        page.text(x, y, text, note.size, note.colour, bold=note.bold)
 
 
 def _draw_key(page: Canvas) -> None:

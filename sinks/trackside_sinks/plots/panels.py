@@ -26,7 +26,7 @@ class Panel:
 
 
 WARNING = Panel("Warning", "level", shows=(0, 1.15), weight=0.85)
-TTC = Panel("TTC", "time", ("ttc",), (0, 7))
+TTC = Panel("TTC", "time", ("ttc",), (0, 6.2))
 HEADWAY = Panel("Headway", "distance", ("range",))
 SV_SPEED = Panel("SV speed", "speed", ("sv_speed",))
 POV_SPEED = Panel("POV speed", "speed", ("pov_speed",))

@@ -56,5 +56,5 @@ def write_file(path: Path, content: bytes) -> None:
             file.write(content)
     except OSError as error:
         raise InputError(
-            f"cannot write {path}: {error.strerror}; name a folder that you can write to"
+            f"cannot write {path}: {error.strerror}; close it if it is open, or name another folder"
         ) from None

@@ -43,6 +43,7 @@ class Note:
     text: str
     colour: str = INK
     bold: bool = False
+    size: float = 11
     swatch: str = ""  # the colour of the trace that it names
 
 
@@ -91,8 +92,8 @@ class Reading:
         levels = [0.0] if panel.shows == (0,) and panel.quantity == "distance" else []
         if (ttc := criteria.get("ttc_warning_s")) and ttc.low is not None:
             levels.append(ttc.low)
-        if (peak := criteria.get("peak_decel_g")) and peak.high is not None:
-            levels.append(-peak.high * G)
+        if peak := criteria.get("peak_decel_g"):
+            levels += [-limit * G for limit in (peak.low, peak.high) if limit is not None]
         return levels
 
     def marks(self, panel: Panel) -> Iterator[tuple[float, float, bool]]:
@@ -140,10 +141,13 @@ class Reading:
                 yield Note(NO_WARNING if "_warning_" in metric else f"{label}: none", BAD, bold=True)
         elif check:
             good = check.status == "ok"
-            yield Note(f"{label} {self._shown(own)}{'' if good else ' NG'}", GOOD if good else BAD, bold=True)
+            text = f"{label} {self._shown(own)}"
+            if check.quantity == "flag":
+                text = label if check.value else f"No {label.lower()}"
+            yield Note(text if good else f"{text} NG", GOOD if good else BAD, bold=True)
         elif METRICS[own].quantity != "flag":
             yield Note(f"{label} {self._shown(own)}")
-        if check and check.quantity != "flag" and metric in _PLACED:
+        if check and check.quantity != "flag":
             symbol = display_unit(check.quantity, self.units).symbol
             yield Note(f"allowed {check.allowed(self.units)} {symbol}", FAINT)
         if own != metric and self.verdict.instants.get("warning") != self.onset:
@@ -167,9 +171,18 @@ class Reading:
         if verdict.setup and verdict.setup.automatic_braking:
             if verdict.metrics.get("ttc_warning_s") is not None:
                 yield Note(f"FCW TTC {self._shown('ttc_warning_s')}", bold=True)
-            for check in verdict.criteria:
-                if check.code not in _PLACED:
-                    yield from self._figure(check.code, check.label)
+            yield from (self._in_brief(check) for check in verdict.criteria if check.code not in _PLACED)
+
+    def _in_brief(self, check: Check) -> Note:
+        """A criterion and its limits in one small line, as the warning may have many."""
+        good, limits = check.status == "ok", check.allowed(self.units)
+        limits = limits.replace("at least", "≥").replace("at most", "≤")
+        figure = "not found" if check.value is None else self._shown(check.code)
+        return Note(
+            f"{check.label} {figure}{'' if good else ' NG'}" + f" ({limits})" * (check.value is not None),
+            GOOD if good else BAD,
+            size=9.5,
+        )
 
     def _breach(self, check: Check) -> Note | None:
         name = panels.drawn_on(check)

@@ -17,7 +17,7 @@ def draw_speed_chart(results: Sequence[RunResult]) -> str | None:
     trials = [
         (result.verdict.setup.sv_speed_mps, result)
         for result in results
-        if result.verdict.setup and result.verdict.scoring and result.verdict.info.parameters
+        if result.verdict.setup and result.verdict.scoring and result.verdict.scoring.condition
     ]
     if not trials:
         return None

@@ -32,7 +32,7 @@ def draw_subplot(
     for start, end in ((time.low, min(test[0], time.high)), (max(test[1], time.low), time.high)):
         if start < end:
             axes.band(start, end, low, high, OUTSIDE)
-    axes.grid(time.ticks(TIME_TICKS_PX), axes.y.ticks(15))
+    axes.grid(time.ticks(TIME_TICKS_PX), axes.y.ticks(max((bottom - top) / 10, 15)))
     with canvas.clipped(*axes.bounds):
         for envelope in envelopes:
             envelope.draw_band(axes)
@@ -62,7 +62,7 @@ def draw_subplot(
 def _traces(panel: Panel, reading: Reading) -> list[tuple[Trace, str]]:
     history = reading.history
     if panel == panels.WARNING:
-        return [(history.alerts[kind], ALERT_COLOURS[kind]) for kind in reading.sensors]
+        return [(history.alerts[kind], ALERT_COLOURS[kind]) for kind in reversed(reading.sensors)]
     traces = [(history.traces[name], colour_of(name)) for name in panel.channels if name in history.traces]
     until = reading.verdict.instants.get("end") if reading.onset is None else reading.onset
     if panel == panels.TTC and until is not None:

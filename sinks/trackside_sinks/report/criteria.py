@@ -7,7 +7,7 @@ from trackside_schemas.runlog import NO_WARNING
 from trackside_schemas.units import UnitSystem, display_unit
 from trackside_schemas.verdict import Check, Verdict
 from trackside_sinks.plots.readings import as_logged
-from trackside_sinks.report.document import Block, Cell, Heading, status, table
+from trackside_sinks.report.document import Block, Cell, Heading, share_for, status, table
 from trackside_sinks.report.session import Session
 
 _ABSENT = Cell("–", "faint")
@@ -20,7 +20,7 @@ def criteria(session: Session, trials: list[RunResult]) -> Iterator[Block]:
     tests = [
         runs for name in names if (runs := [result for result in valid if result.verdict.scenario == name])
     ]
-    if any(result.verdict.info.parameters for result in valid):
+    if any(result.verdict.scoring and result.verdict.scoring.condition for result in valid):
         for runs in tests:
             yield Heading(f"{session.title_of(runs[0])}: figures against their limits", minor=True)
             yield _by_run(runs, session.units)
@@ -51,14 +51,20 @@ def _by_run(runs: list[RunResult], units: UnitSystem) -> Block:
     ]
     demands = list(dict.fromkeys(demand for one in figures for demand in one))
     rows = [
-        [Cell(str(result.run)), *(one.get(demand, _ABSENT) for demand in demands), status(result.outcome)]
+        [Cell(str(result.run)), *(one.get(demand, _ABSENT) for demand in demands), _result(result)]
         for result, one in zip(runs, figures, strict=True)
     ]
-    return table(("Run", *demands, "Result"), rows, (0, *[1] * len(demands), 0))
+    return table(("Run", *demands, "Result"), rows, (0, *map(share_for, demands), 0))
 
 
 def _demand(check: Check, units: UnitSystem) -> str:
-    return f"{check.label}:\n{check.allowed(units)} {display_unit(check.quantity, units).symbol}".strip()
+    symbol = display_unit(check.quantity, units).symbol
+    return f"{check.label}{f' ({symbol})' if symbol else ''}\n{check.allowed(units)}"
+
+
+def _result(result: RunResult) -> Cell:
+    cell = status(result.outcome)
+    return cell if result.counted else Cell(f"({cell.text})", "faint")
 
 
 def _figure(verdict: Verdict, check: Check, units: UnitSystem) -> Cell:

@@ -92,5 +92,10 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Cell | str]], shares: 
     return Table(list(headers), cells, list(shares), numeric)
 
 
+def share_for(header: str) -> float:
+    """Of a column of short cells, which needs room for the longest word of its header."""
+    return max(*map(len, header.split()), 6) + 2
+
+
 def facts(rows: Iterable[tuple[str, Cell | str]]) -> Table:
     return table((), rows, (1, 2.2))

@@ -50,26 +50,44 @@ def _programme(session: Session, name: str) -> Iterator[Block]:
         return
     yield Paragraph(f"The rules are those of {sheets[0].authority}. {_scoring(scoring)}")
     terms = {sheet: _terms(sheet, session.units) for sheet in sheets}
-    scenarios = [group for one in scoring.scenarios if (group := [s for s in sheets if s.name == one])]
-    everywhere = _shared(list(terms.values())) if len(scenarios) > 1 else []
+    alike: dict[object, list[ScenarioSheet]] = {}  # conditions that differ only in their figures
+    for sheet in sheets:
+        outline = tuple((name, window) for name, _, window in terms[sheet])
+        alike.setdefault((sheet.name, outline), []).append(sheet)
+    first, *others = terms.values()
+    everywhere = [term for term in first if len(alike) > 1 and all(term in other for other in others)]
     if everywhere:
         yield from (Heading("In every test", minor=True), _table(everywhere))
-    for group in scenarios:
-        common = _shared([terms[sheet] for sheet in group])
-        if own := [term for term in common if term not in everywhere]:
-            yield from (Heading(group[0].title, minor=True), _table(own))
-        if len(group) > 1:
-            rows = [
-                (sheet.scoring.condition, "\n".join(_in_a_line(t) for t in terms[sheet] if t not in common))
-                for sheet in group
-                if sheet.scoring
-            ]
-            yield table(("Condition", "Its own figures"), rows, (0.8, 3.6))
+    for group in alike.values():
+        yield from _test(
+            {sheet: [term for term in terms[sheet] if term not in everywhere] for sheet in group}
+        )
+
+
+def _test(terms: dict[ScenarioSheet, list[Term]]) -> Iterator[Block]:
+    """One test, in one or more conditions whose terms match line for line."""
+    lines = list(zip(*terms.values(), strict=True))
+    if not lines:
+        return
+    title = next(iter(terms)).title
+    conditions = [sheet.scoring.condition if sheet.scoring else "" for sheet in terms]
+    yield Heading(f"{title}: {conditions[0]}" if len(terms) == 1 and conditions[0] else title, minor=True)
+    varying = [line for line in lines if len(set(line)) > 1]
+    yield _table(
+        [(line[0][0], "by condition, below", line[0][2]) if line in varying else line[0] for line in lines]
+    )
+    if len(terms) > 1:
+        rows = [
+            [name, *(sentence(line[place][1]) for line in varying)] for place, name in enumerate(conditions)
+        ]
+        yield Heading(f"{title}, by condition", minor=True)
+        yield table(("Condition", *(line[0][0] for line in varying)), rows, [1] * (len(varying) + 1))
 
 
 def _sheets(session: Session, results: Sequence[RunResult]) -> list[ScenarioSheet]:
     sheets = dict.fromkeys(filter(None, map(session.sheet_of, results)))
-    return sorted(sheets, key=lambda sheet: sheet.setup.sv_speed_mps)
+    order = [series.scenario for series in session.standing.series] + [sheet.name for sheet in sheets]
+    return sorted(sheets, key=lambda sheet: (order.index(sheet.name), sheet.setup.sv_speed_mps))
 
 
 def _scoring(scoring: Scoring) -> str:
@@ -86,11 +104,11 @@ def _scoring(scoring: Scoring) -> str:
 def _terms(sheet: ScenarioSheet, units: UnitSystem) -> list[Term]:
     alerts = ", ".join(ALERT_NAMES[kind].lower() for kind in sheet.alerts)
     terms = [
-        ("Staging", _staging(sheet.setup, units), ""),
+        ("Staging", "" if sheet.scoring and sheet.scoring.condition else _staging(sheet.setup, units), ""),
         ("Starts", sheet.starts, ""),
         ("Ends", sheet.ends, ""),
         ("Warning", alerts and f"the earliest of: {alerts}", ""),
-        *(("To pass", criterion, "") for criterion in sheet.criteria),
+        ("To pass", "\n".join(sheet.criteria), ""),
         *((rule.code, rule.rule, rule.window) for rule in sheet.rules),
     ]
     return [(name, demand.replace("`", ""), window) for name, demand, window in terms if demand]
@@ -99,30 +117,16 @@ def _terms(sheet: ScenarioSheet, units: UnitSystem) -> list[Term]:
 def _staging(setup: Setup, units: UnitSystem) -> str:
     if setup.target == "static":
         return "the SV stands touching the target, or with its tyre on the line"
-    ahead = {
-        "plate": "over a steel trench plate",
-        "gap": "between two parked vehicles",
-        "line": "drifting out of its lane",
-    }
+    ahead = {"plate": "over a steel trench plate", "line": "drifting out of its lane"}
     pov = (
         f"behind a POV at {show(setup.pov_speed_mps, 'speed', units)}"
         if setup.pov_speed_mps
         else "toward a stopped POV"
     )
     text = f"SV at {show(setup.sv_speed_mps, 'speed', units)}, {ahead.get(setup.target, pov)}"
-    if setup.pov_decel_mps2 and setup.start_range_m:
-        text += f", which is {show(setup.start_range_m, 'distance', units)} ahead"
-        text += f" and brakes at {show(setup.pov_decel_mps2, 'acceleration', units)}"
-    return text + ", with cruise control" * setup.cruise_control
-
-
-def _shared(lists: list[list[Term]]) -> list[Term]:
-    return [term for term in lists[0] if all(term in other for other in lists)]
-
-
-def _in_a_line(term: Term) -> str:
-    name, demand, window = term
-    return f"{demand} ({window})" if window else f"{name}: {demand}"
+    if setup.pov_decel_mps2:
+        text += f", which brakes at {show(setup.pov_decel_mps2, 'acceleration', units)}"
+    return text
 
 
 def _table(terms: list[Term]) -> Block:

@@ -27,18 +27,21 @@
 #let tabulate(it) = {
   let count = it.shares.len()
   let headed = it.headers.len() > 0
-  set text(size: if count > 13 { 6.5pt } else { 8pt })
+  let length(row) = row.map(one => one.text.len() + 60 * one.text.matches("\n").len()).sum()
+  let head(title) = text(size: 7pt, weight: "bold", fill: navy, title)
+  set text(size: 8pt)
   set par(leading: 0.55em)
-  let head(title) = text(size: if count > 13 { 5.6pt } else { 7pt }, weight: "bold", fill: navy, title)
+  // A short table stays on one page, and so does a short row.
+  show table: block.with(breakable: it.rows.len() > 12 or it.rows.map(length).sum(default: 0) > 1500)
   table(
     columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
     align: (x, y) => (if it.numeric.at(x) { right } else { left }) + if headed and y == 0 { bottom } else { top },
-    inset: (x: if count > 13 { 2.5pt } else { 4.5pt }, y: 4pt),
+    inset: (x: 4.5pt, y: 4pt),
     stroke: (x, y) => (bottom: if headed and y == 0 { 0.8pt + navy } else { rule }),
     fill: (x, y) => if (headed and y == 0) or (not headed and x == 0) { rgb("#f1f4f8") },
     ..if headed { (table.header(..it.headers.map(head)),) },
     ..it.rows.map(row => {
-      let short = row.map(one => one.text.len() + 60 * one.text.matches("\n").len()).sum() < 1500
+      let short = length(row) < 1500
       let span(index) = if index == row.len() - 1 { count - index } else { 1 }
       row.enumerate().map(((index, one)) => table.cell(breakable: not short, colspan: span(index), cell(one)))
     }).flatten(),

@@ -12,12 +12,13 @@ from openpyxl.worksheet.worksheet import Worksheet
 from trackside_schemas.ledger import RunResult
 from trackside_schemas.runlog import NO_WARNING, NOTES, RESULT, RUN, SOURCE, VALID, layout_of, unguard
 from trackside_sinks.plots.lettering import printable
-from trackside_sinks.report.document import Block, Cell, Heading, Paragraph, Section, status, table
+from trackside_sinks.report.document import Block, Cell, Heading, Paragraph, Section, share_for, status, table
 from trackside_sinks.report.histories import anchor_of
 from trackside_sinks.report.session import Session
 from trackside_sinks.spreadsheet import write_csv
 
 Grid = list[list[str]]  # a header row, then a row for each run
+_MOST_COLUMNS, _NOTES_SHARE = 13, 36
 _FIGURE = re.compile(r"-?\d+(?:\.(\d+))?")
 
 
@@ -45,14 +46,21 @@ def run_log(session: Session, drawn: Collection[int]) -> Section:
 
 
 def _tables(headers: list[str], rows: list[dict[str, Cell]]) -> Iterator[Block]:
-    """Where the figures leave no room for notes, these follow in a table of their own."""
-    crowded = len(headers) > 13
-    shown = [header for header in headers if not (crowded and header == NOTES)]
-    figures = shown[shown.index(VALID) : shown.index(RESULT)] if not crowded else shown[2:-1]
-    shares = [(4.5 if header == NOTES else 1 if header in figures else 0) for header in shown]
-    yield table(shown, [[row[header] for header in shown] for row in rows], shares)
-    if crowded and (noted := [[row[RUN], row[NOTES]] for row in rows if row[NOTES].text]):
-        yield table((RUN, NOTES), noted, (0, 1))
+    """Where one table would be too wide for the page, the valid runs' figures follow in a second."""
+    figures = headers[headers.index(VALID) + 1 : headers.index(RESULT)]
+    parts = [(headers, rows)]
+    if len(headers) > _MOST_COLUMNS:
+        valid = [row for row in rows if any(row[header].text for header in figures)]
+        parts = [
+            ([header for header in headers if header not in figures], rows),
+            ([RUN, *figures, RESULT], valid),
+        ]
+    for shown, runs in parts:
+        shares = [
+            _NOTES_SHARE if h == NOTES else 0 if h in (*headers[:2], SOURCE) else share_for(h) for h in shown
+        ]
+        if runs:
+            yield table(shown, [[row[header] for header in shown] for row in runs], shares)
     if any(cell.text == NO_WARNING for row in rows for cell in row.values()):
         yield Paragraph(f"{NO_WARNING}: no warning was detected.", "faint")
 

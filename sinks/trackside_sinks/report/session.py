@@ -64,7 +64,7 @@ class Session:
     def programme_title(self, name: str) -> str:
         sheets = filter(None, map(self.sheet_of, self.programmes[name]))
         title = next((sheet.programme_title for sheet in sheets if sheet.programme), "")
-        return f"{title} ({name})" if title and name not in title else title or name or "Other runs"
+        return f"{title} ({name})" if title and "(" not in title else title or name or "Other runs"
 
     def runs_from(self, source: Source) -> list[int]:
         return [result.run for result in self.results if result.verdict.info.source == source]

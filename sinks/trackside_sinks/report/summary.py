@@ -47,12 +47,15 @@ def _programme(session: Session, programme: Programme) -> Iterator[Block]:
     trials = [result for result in session.programmes[name] if result.series]
     series = [one for one in session.standing.series if one.programme == name]
     yield Heading(session.programme_title(name))
+    place = {one.scenario: index for index, one in enumerate(series)}
+    speed = {result.run: result.verdict.setup.sv_speed_mps for result in trials if result.verdict.setup}
+    series.sort(key=lambda one: (place[one.scenario], speed.get(one.runs[0], 0)))
     rows = [_series_row(session, one, [r for r in trials if r.run in one.runs]) for one in series]
     for scenario in programme.not_started:
         sheet = session.sheet(scenario, {})
         rows.append([sheet.title if sheet else scenario, *[""] * 6, Cell("Not driven", "faint")])
     headers = ("Test", "Counted runs", "Pass", "Fail", "Invalid", "Needs", "Owed", "Result")
-    yield table(headers, rows, (1.8, 1, 0, 0, 0, 0, 0, 0))
+    yield table(headers, rows, (3 if any(one.condition for one in series) else 1.8, 1, 0, 0, 0, 0, 0, 0))
     overall = f"Overall: {programme.series_passed} of {programme.series_total} series passed"
     if programme.passes_needed:
         overall += f"; {programme.passes} trials passed, of {programme.passes_needed} needed"
@@ -65,12 +68,12 @@ def _programme(session: Session, programme: Programme) -> Iterator[Block]:
         yield Paragraph(
             "The result covers only the conditions above, and no other speed or setting.", "faint"
         )
-        yield Drawing(chart, "Outcome against speed")
+        yield Drawing(chart, "Outcome against speed. A run in brackets came after its condition was decided.")
     yield from criteria(session, trials)
 
 
 def _series_row(session: Session, series: Series, runs: list[RunResult]) -> list[Cell | str]:
-    title = "\n".join(filter(None, (session.title_of(runs[0]), series.condition)))
+    title = ": ".join(filter(None, (session.title_of(runs[0]), series.condition)))
     counts = map(str, (series.passes, series.fails, series.invalid))
     needs = f"{series.passes_needed} of {series.trials}"
     counted = spans(result.run for result in runs if result.counted)

@@ -56,7 +56,7 @@ def test_the_summary_counts_as_the_procedure_does(store, report):
     assert "Slower POV, 45 and 20 mph|5|1|0|0|5 of 7|6|Incomplete|" in text
     assert re.search(r"Decelerating POV, both at 45 mph\|+Not driven", text)
     assert "Overall: 0 of 3 series passed|Fail" in text
-    assert "at least 2.10 s|2.00 NG|2.00 NG|2.00 NG|" in text
+    assert "at least 2.10|2.00 NG|2.00 NG|2.00 NG|" in text
 
 
 def test_an_imported_session_credits_its_source_and_has_no_plots(store, report):
@@ -120,7 +120,7 @@ def test_the_procedure_is_that_of_the_sessions_programmes_in_the_chosen_units(st
     assert "SV speed 44.0 to 46.0 mph" in text and "TTC at warning at least 2.10 s" in text
     assert "First peak" in text and "Start gate" not in text
     assert verdict.data_hash in text
-    assert "SV speed 70.81 to 74.03 km/h" in report(units="metric")[0]
+    assert "SV speed 70.8 to 74.0 km/h" in report(units="metric")[0]
 
 
 def test_a_strike_overrules_the_plot_and_an_undone_one_stays_on_record(store, report):
