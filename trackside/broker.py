@@ -1,6 +1,5 @@
 """Reaching a broker, and the embedded one: Tansu, which speaks Kafka and keeps everything in memory."""
 
-import logging
 import socket
 import time
 from collections.abc import Iterator
@@ -21,9 +20,7 @@ def connect(settings: Settings, bootstrap: str | None = None) -> Bus:
     """Checks that the broker answers and accepts us, and creates the topics. Raises BusError."""
     bus, errors = settings.bus(bootstrap), list[KafkaError]()
     try:
-        admin = AdminClient(
-            bus.librdkafka() | {"error_cb": errors.append, "logger": logging.getLogger("librdkafka")}
-        )
+        admin = AdminClient(bus.librdkafka() | {"error_cb": errors.append})
     except KafkaException as error:
         raise BusError(f"the broker settings cannot be used: {error.args[0].str()}") from None
     deadline = time.monotonic() + _PATIENCE_S

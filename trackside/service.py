@@ -66,9 +66,7 @@ def log_to_stderr(name: str, settings: Settings) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     for ours in ("trackside", "trackside_producers", "trackside_processors", "trackside_sinks"):
         logging.getLogger(ours).setLevel(logging.INFO)
-    # Both clients complain of each failed connection, many times a second. We say it once ourselves.
-    for noisy in ("librdkafka", "aiokafka"):
-        logging.getLogger(noisy).setLevel(logging.CRITICAL)
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it logs each failed connection
 
 
 class _Formatter(logging.Formatter):

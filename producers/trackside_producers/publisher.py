@@ -17,7 +17,6 @@ from trackside_schemas.run import RunId
 from trackside_schemas.wire import Take
 
 log = logging.getLogger(__name__)
-_QUIET = logging.getLogger("librdkafka")
 _MAX_IN_FLIGHT_BYTES = 8 * 2**20
 _DELIVERY_TIMEOUT_S = 10
 _LONGEST_WAIT_S = 600.0
@@ -61,7 +60,7 @@ class Publisher(threading.Thread):
 
     def _send_until_broken(self) -> None:
         """Fresh clients each time, as a broker that lost its memory also forgot their offsets and ids."""
-        common = {"error_cb": self._note_error, "logger": _QUIET}
+        common = {"error_cb": self._note_error}
         timeout = {"message.timeout.ms": _DELIVERY_TIMEOUT_S * 1000, "allow.auto.create.topics": False}
         producer = Producer(self._bus.producer() | common | timeout)
         receipts = Consumer(self._bus.reader() | common)
@@ -120,7 +119,7 @@ class Publisher(threading.Thread):
             waited_s = time.monotonic() - attempt.active_at
             stalled = time.monotonic() - self._receipt_at > attempt.patience_s
             if waited_s > attempt.patience_s * (1 if stalled else 8):
-                log.warning("%s is not yet stored; sending it again", spooled.take.run)
+                log.info("%s is not yet stored; sending it again", spooled.take.run)
                 patience_s = min(2 * attempt.patience_s, _LONGEST_WAIT_S)
                 attempt = self._attempts[spooled.take] = _Attempt(Outgoing(spooled), patience_s)
         return attempt

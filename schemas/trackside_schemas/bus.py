@@ -1,5 +1,6 @@
 """How to reach the broker: one set of settings for both client libraries."""
 
+import logging
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,10 @@ from trackside_schemas.errors import InputError
 from trackside_schemas.topics import Topics
 
 Mechanism = Literal["SCRAM-SHA-256", "SCRAM-SHA-512"]
+
+# librdkafka logs each failed connection, many times a second. We say it once ourselves.
+_CLIENT_LOG = logging.getLogger("librdkafka")
+_CLIENT_LOG.setLevel(logging.CRITICAL)
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Bus:
             "sasl.username": self.sasl_username,
             "sasl.password": self.sasl_password,
         }
-        return {key: str(value) for key, value in settings.items() if value}
+        return {key: str(value) for key, value in settings.items() if value} | {"logger": _CLIENT_LOG}
 
     def producer(self) -> dict[str, Any]:
         """Settings for a confluent-kafka producer that hashes keys as aiokafka and Java do."""

@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any, Self
+from typing import Self
 
 from confluent_kafka import (
     OFFSET_BEGINNING,
@@ -22,7 +22,6 @@ from trackside_schemas.errors import BusError, WireError
 from trackside_schemas.events import Event, decode_event, encode_event
 
 log = logging.getLogger(__name__)
-QUIET: dict[str, Any] = {"logger": logging.getLogger("librdkafka")}
 _PROBE_EVERY_S = 3.0
 
 
@@ -34,7 +33,7 @@ class Feed:
         self._kinds = tuple(kinds)
         self._topics = {bus.topics.of(kind) for kind in kinds}
         self._offset = OFFSET_BEGINNING if from_start else OFFSET_END
-        self._consumer = Consumer(bus.reader() | QUIET | {"enable.partition.eof": True})
+        self._consumer = Consumer(bus.reader() | {"enable.partition.eof": True})
         self._partitions: set[tuple[str, int]] = set()
         self._behind: set[tuple[str | None, int | None]] = set()
         self._probed_at = -_PROBE_EVERY_S
@@ -91,7 +90,7 @@ def take(consumer: Consumer, timeout_s: float, most: int = 500) -> list[Message]
 class EventSender:
     def __init__(self, bus: Bus, timeout_s: float = 15.0) -> None:
         self._bus = bus
-        self._producer = Producer(bus.producer() | QUIET | {"message.timeout.ms": int(timeout_s * 1000)})
+        self._producer = Producer(bus.producer() | {"message.timeout.ms": int(timeout_s * 1000)})
 
     def send(self, events: Iterable[Event]) -> None:
         """Blocks until the broker has confirmed every event. Raises BusError if it does not."""

@@ -11,18 +11,18 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Message, TopicPartition
 from filelock import FileLock, Timeout
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
 from trackside_schemas import wire
 from trackside_schemas.bus import Bus
-from trackside_schemas.errors import BusError, WireError
+from trackside_schemas.errors import BusError, StoreError, WireError
 from trackside_schemas.events import Receipt, Strike, decode_event
 from trackside_schemas.files import atomic_write, make_folder
 from trackside_schemas.ledger import Entry
 from trackside_schemas.verdict import Verdict
-from trackside_sinks.feed import QUIET, EventSender, partitions_of, take
+from trackside_sinks.feed import EventSender, partitions_of, take
 from trackside_sinks.staging import Staging
 from trackside_sinks.store import EntryError, Store
 
@@ -37,6 +37,7 @@ class Sink:
         self._folder = store.path / "sink"
         self._partitions: set[tuple[str, int]] = set()
         self._uncommitted: dict[tuple[str, int], int] = {}
+        self._maintain_at = 0.0
         self._entries: list[Entry] = []
         self._owed: set[wire.Take] = set()  # takes that may have earned a receipt
         self._stored = Counter("trackside_stored", "Verdicts and strikes newly stored", registry=registry)
@@ -59,7 +60,7 @@ class Sink:
 
     def _serve(self, stop: threading.Event, beat: Callable[[], None]) -> None:
         staging, sender = Staging(self._store, self._run_timeout_s), EventSender(self._bus, timeout_s=5)
-        consumer = Consumer(self._bus.reader(self._group()) | QUIET | {"queued.max.messages.kbytes": 32_768})
+        consumer = Consumer(self._bus.reader(self._group()) | {"queued.max.messages.kbytes": 32_768})
         probed_at, reachable = -_PROBE_EVERY_S, False
         try:
             while not stop.is_set():
@@ -87,7 +88,13 @@ class Sink:
         topics = (self._bus.topics.samples, self._bus.topics.of(Verdict))
         try:
             if new := partitions_of(consumer, topics) - self._partitions:
-                consumer.incremental_assign([TopicPartition(*one) for one in new])
+                # Left to librdkafka, one failed look-up of the offsets stalls these partitions for good.
+                found = consumer.committed([TopicPartition(*one) for one in new], timeout=3)
+                if failed := next((one.error for one in found if one.error), None):
+                    raise KafkaException(failed)
+                for one in found:
+                    one.offset = one.offset if one.offset >= 0 else OFFSET_BEGINNING
+                consumer.incremental_assign(found)
                 self._partitions |= new
             lag = dict.fromkeys(topics, 0)
             for position in consumer.position(consumer.assignment()):
@@ -102,7 +109,8 @@ class Sink:
         return True
 
     def _read(self, message: Message, staging: Staging) -> None:
-        if message.error():
+        if error := message.error():
+            log.warning("reading %s: %s", message.topic() or "the broker", error.str())
             return
         with suppress(WireError):  # the worker reads the same message, and makes a dead letter of it
             if message.topic() == self._bus.topics.samples:
@@ -130,7 +138,13 @@ class Sink:
             self._uncommitted.clear()
         except (BusError, KafkaException) as error:
             log.warning("stored, but could not yet say so: %s", error)
-        self._store.maintain()
+        if time.monotonic() > self._maintain_at:
+            self._maintain_at = time.monotonic() + 1
+            try:
+                self._store.maintain()
+            except StoreError as error:  # a damaged old file need not keep new runs out
+                log.error("the store could not be compacted: %s", error)
+                self._maintain_at += 600
 
     def _store_entries(self, entries: list[Entry]) -> None:
         try:

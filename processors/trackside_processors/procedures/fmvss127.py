@@ -44,7 +44,10 @@ from trackside_schemas.units import KPH, G
 FMVSS127 = Programme(
     name="FMVSS127",
     title="Automatic emergency braking (FMVSS No. 127)",
-    authority="49 CFR 571.127, from the final rule of May 2024",
+    authority=(
+        "49 CFR 571.127, from the final rule of May 2024, without its manual-braking and pedestrian tests and"
+        " its loudness requirement, which are not judged"
+    ),
     scenarios=tuple(
         f"fmvss127-{test}" for test in ("stopped", "slower", "decelerating", "plate", "pass-through")
     ),
