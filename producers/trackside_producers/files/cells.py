@@ -10,10 +10,11 @@ import pyarrow.csv
 
 from trackside_producers.files.numbers import decimal_mark, parse_clock, parse_number
 from trackside_producers.files.tables import CLOCK, Column, Contents, Table
-from trackside_producers.files.text import Row, split_rows
+from trackside_producers.files.text import split_rows
 from trackside_schemas.errors import InputError
 
 _STATES = {"true": 1.0, "on": 1.0, "yes": 1.0, "false": 0.0, "off": 0.0, "no": 0.0}
+_PLAIN_OR_EMPTY = re.compile(r'[-+.,\deE" ]*')
 _SAMPLE_ROWS = 300
 Heading = tuple[str, str]  # a column's name and unit
 
@@ -25,15 +26,40 @@ def is_figure(cell: str) -> bool:
         return parse_clock(cell) is not None
 
 
+def _is_word(cell: str) -> bool:
+    try:
+        parse_number(cell)
+    except ValueError:
+        return parse_clock(cell) is None
+    return False
+
+
 def read_body(body: str, delimiter: str, first_line: int, headings: Sequence[Heading]) -> Contents:
     """The rows under a header, as one table. A last row that may be half written is left out."""
     notes: tuple[str, ...] = ()
     if not body.endswith("\n") and not _ends_whole(body, delimiter):
         body = body[: body.rfind("\n") + 1]
         notes = ("its last line has no line end and may be half written, so it is left out",)
-    body = body.rstrip("\n")
+    body = _without_footer(body, delimiter)
     table = _read_regular(body, delimiter, first_line, headings)
     return Contents([table or _read_rows(body, delimiter, first_line, headings)], notes)
+
+
+def _without_footer(body: str, delimiter: str) -> str:
+    """Totals and remarks under the data start with a word, where the data has a figure."""
+
+    def first_cell(line: str) -> str:
+        return line.lstrip(" ").partition(delimiter)[0].strip().strip('"')
+
+    has_figures = is_figure(first_cell(body[:4096].partition("\n")[0]))
+    end = len(body)
+    while start := body.rfind("\n", 0, end) + 1:
+        line = body[start:end]
+        is_remark = has_figures and _is_word(first_cell(line))
+        if line.strip(f" \t{delimiter}") and not is_remark:
+            break
+        end = start - 1
+    return body[:end]
 
 
 def _ends_whole(body: str, delimiter: str) -> bool:
@@ -47,36 +73,42 @@ def _ends_whole(body: str, delimiter: str) -> bool:
 
 
 def _read_regular(body: str, delimiter: str, first_line: int, headings: Sequence[Heading]) -> Table | None:
-    """None unless every line holds a plain number, or nothing, for each heading."""
+    """None unless each line is a whole row, and a column that starts with a plain number keeps to them."""
     if delimiter == " ":
         body, delimiter = "\n".join("\t".join(line.split()) for line in body.split("\n")), "\t"
     sample = body[:100_000]
     mark = "," if delimiter != "," and "," in sample else "."
     if not delimiter.isascii() or delimiter in '"\x00' or (mark == "," and not re.search(r"\b0,\d", sample)):
         return None
-    width = max(len(headings), sample.partition("\n")[0].count(delimiter) + 1)
-    names = [str(index) for index in range(width)]
+    first = sample.partition("\n")[0].split(delimiter)
+    kinds = [pa.float64() if _PLAIN_OR_EMPTY.fullmatch(cell) else pa.string() for cell in first]
+    kinds += [pa.float64()] * (len(headings) - len(kinds))
+    types = {str(index): kind for index, kind in enumerate(kinds)}
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=2**24),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.float64()), decimal_point=mark),
+            pyarrow.csv.ConvertOptions(column_types=types, decimal_point=mark),
         )
     except pa.ArrowInvalid:
         return None
     unnamed = table.columns[len(headings) :]
     if len(table) != body.count("\n") + 1 or any(column.null_count < len(table) for column in unnamed):
         return None
-    columns = [Column(*heading, table[index].to_numpy()) for index, heading in enumerate(headings)]
-    return Table(columns, lines=range(first_line, first_line + len(table)))
+    lines = range(first_line, first_line + len(table))
+    shown = decimal_mark(sample.replace("\n", delimiter).split(delimiter)) if pa.string() in kinds else None
+    columns = [
+        _column(heading, [cell.strip() for cell in cells.to_pylist()], lines, shown)
+        if cells.type == pa.string()
+        else Column(*heading, cells.to_numpy())
+        for heading, cells in zip(headings, table.columns, strict=False)
+    ]
+    return Table(columns, lines=lines)
 
 
 def _read_rows(body: str, delimiter: str, first_line: int, headings: Sequence[Heading]) -> Table:
     rows = [row for row in split_rows(body, delimiter, first_line) if not row.cells[0].startswith("# ")]
-    # Totals and remarks under the data start with a word where the data has a figure.
-    while len(rows) > 1 and is_figure(rows[0].cells[0]) and _is_footer(rows[-1]):
-        rows.pop()
     if not rows:
         raise InputError("it has a header and no rows of data; the export may have failed")
     width = len(headings)
@@ -93,10 +125,6 @@ def _read_rows(body: str, delimiter: str, first_line: int, headings: Sequence[He
     grid = zip(*((row.cells + [""] * width)[:width] for row in rows), strict=True)
     columns = [_column(heading, cells, lines, mark) for heading, cells in zip(headings, grid, strict=True)]
     return Table(columns, lines=lines)
-
-
-def _is_footer(row: Row) -> bool:
-    return bool(row.cells[0]) and not is_figure(row.cells[0])
 
 
 def _column(heading: Heading, cells: Sequence[str], lines: Sequence[int], mark: str | None) -> Column:

@@ -28,7 +28,7 @@ _HOMES = {key: home for home in ("conditions", "alert") for key in (*_KNOWN[home
 _HOMES |= dict.fromkeys(("rig", "session", "run", "scenario", "waive"), "")
 _TEXT = {
     "rig", "session", "scenario", "source", "driver", "lab", "report", "pov", "system_setting", "notes",
-    "make", "model", "trim", "vin", "body_style", "name", "serial", "accuracy",
+    "make", "model", "trim", "vin", "body_style", "name", "serial", "accuracy", "fault",
 }  # fmt: skip
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
