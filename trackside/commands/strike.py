@@ -17,7 +17,7 @@ from trackside.terminal import say, warn
 from trackside_schemas.errors import InputError
 from trackside_schemas.events import Strike
 from trackside_sinks.board.ledgers import Session
-from trackside_sinks.board.strikes import Wish, make_strike, record
+from trackside_sinks.board.strikes import Wish, encodable, make_strike, record
 from trackside_sinks.store import Store
 
 _PATIENCE_S = 5.0
@@ -26,9 +26,11 @@ _PLACES = {"bus": "sent on the bus", "store": "written straight to the store, as
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("session", metavar="SESSION", help="the session's name")
+    parser.add_argument("session", metavar="SESSION", type=encodable, help="the session's name")
     parser.add_argument("run", metavar="RUN", type=int, help="the run's number")
-    parser.add_argument("--rig", metavar="NAME", help="needed if several rigs have a session of that name")
+    parser.add_argument(
+        "--rig", metavar="NAME", type=encodable, help="needed if several rigs have a session of that name"
+    )
     parser.add_argument("--by", metavar="NAME", required=True, help="who you are")
     parser.add_argument("--reason", metavar="TEXT", required=True, help="why; or the note itself")
     action = parser.add_mutually_exclusive_group()

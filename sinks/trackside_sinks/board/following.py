@@ -32,7 +32,8 @@ _LATEST = f"""
     WHERE source <> 'imported' AND revision <= 1 GROUP BY rig ORDER BY latest DESC LIMIT {MAX_RIGS}
 """
 _CHANGED = "SELECT rig, session, stored_at FROM sessions WHERE stored_at >= ?"
-_REST = 10  # times as long as a look at the store took, so that a large store costs no more than a small one
+# After a look at the store we rest so many times as long, and longer while the bus brings the news.
+_REST_ALONE, _REST_WITH_BUS = 5, 30
 _log = logging.getLogger(__name__)
 
 
@@ -86,11 +87,11 @@ class Follower:
 
     def _follow_store(self) -> None:
         """`import`, `reevaluate` and `strike` can all write to the store with no word on the bus."""
-        took_s = 0.0
-        while not self._stop.wait(max(0.25, _REST * took_s)):
+        took_s, rest = 0.0, _REST_WITH_BUS if self._bus else _REST_ALONE
+        while not self._stop.wait(min(max(0.25, rest * took_s), 15)):
             began = time.process_time()
             self._look_at_store()
-            took_s = min(time.process_time() - began, 3)
+            took_s = time.process_time() - began
 
     def _look_at_store(self) -> None:
         try:

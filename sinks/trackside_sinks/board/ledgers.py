@@ -34,10 +34,20 @@ class Session:
         return standing(list(self.results.values())) if self.results else None
 
     @cached_property
+    def newest(self) -> Verdict | None:
+        """The verdict on what was driven last. Judging an earlier run again does not make it that."""
+        verdicts = [entry for entry in self.entries if isinstance(entry, Verdict)]
+        return next(reversed([verdict for verdict in verdicts if verdict.revision <= 1] or verdicts), None)
+
+    @property
     def last(self) -> RunResult | None:
-        """The run that was driven last. Judging an earlier one again does not make it that."""
-        driven = [entry.run for entry in self.entries if isinstance(entry, Verdict) and entry.revision <= 1]
-        return self.results.get(driven[-1] if driven else max(self.results, default=-1))
+        return self.results[self.newest.run] if self.newest else None
+
+    @property
+    def clashed(self) -> bool:
+        """Whether what was driven last does not count, because other data has its run number."""
+        last, newest = self.last, self.newest
+        return bool(last and newest and last.conflict and last.verdict.take != newest.take)
 
 
 class _Held:

@@ -67,8 +67,13 @@ def record(strike: Strike, store: Store, bus: Bus | None) -> Literal["bus", "sto
     return "store"
 
 
+def encodable(text: str) -> str:
+    """A terminal in another encoding gives surrogates, which nothing can store or look up."""
+    return text.encode(errors="replace").decode()
+
+
 def _text(given: str, what: str, limit: int) -> str:
-    text = given.strip().encode(errors="replace").decode()  # a terminal in another encoding gives surrogates
+    text = encodable(given.strip())
     if not text:
         raise InputError(f"the {what} is empty; the record needs to show who changed a result, and why")
     if len(text) > limit:

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from trackside_schemas.events import Alert
 from trackside_sinks.notifications.record import Record
 from trackside_sinks.notifications.webhook import Answer
+from trackside_sinks.notifications.wording import CALLS
 
-PROVISIONAL_LIFE_S = 15  # by then the run is over, and its verdict speaks
-LIFE_S = 24 * 3600
+_CALL_LIFE_S = 15  # by then the run is over, and its verdict speaks
+_LIFE_S = 24 * 3600
 _LOOK_BACK_S = 600  # a new webhook is not sent the broker's whole history
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S, _LONGEST_RETRY_AFTER_S = 0.5, 60, 3600
 _TRIES_IN_A_ROW = 3
@@ -71,5 +72,5 @@ class Outbox:
             self._waiting[alert.id] = self._waiting.pop(alert.id)
 
     def _expired(self, alert: Alert) -> bool:
-        life_s = PROVISIONAL_LIFE_S if alert.kind == "provisional" else LIFE_S
+        life_s = _CALL_LIFE_S if alert.kind in CALLS else _LIFE_S
         return self._clock() - alert.at.timestamp() > life_s

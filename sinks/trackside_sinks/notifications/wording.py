@@ -20,6 +20,7 @@ HEADINGS: dict[AlertKind, str] = {
     "series_decided": "Series decided",
     "conflict": "Run number used twice",
 }
+CALLS: tuple[AlertKind, ...] = ("provisional", "dead_sensor", "gps_lost")  # which the verdict will settle
 _NOT_FOR_A_LINE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 

@@ -98,6 +98,12 @@ def test_judging_an_earlier_run_again_does_not_make_it_the_last(board):
     assert board.after(*trials(2.6, 2.6), verdict(1, 1.9, revision=2))["last"]["run"] == 2
 
 
+def test_the_driver_is_told_when_a_run_does_not_count_for_its_number(board):
+    broken_off = verdict(broke=["data_error"], take="a", revision=0)
+    assert not board.after(broken_off, verdict(take="b"))["clashed"]
+    assert board.after(verdict(ttc=2.9, take="c"))["clashed"]
+
+
 def test_a_backlog_from_another_session_does_not_take_the_card_from_a_live_run(board):
     assert board.after(status(), verdict(session="yesterday"))["session"] == "day-1"
 

@@ -27,7 +27,7 @@ def test_an_invalid_run_turns_the_card_and_a_strike_reopens_the_series(tmp_path,
 
             driver = threading.Thread(target=rig.replay, args=[drive(4, faults=["sv_speed"])])
             driver.start()
-            expect(card.locator(".now")).to_contain_text("Run 4: Spoiled · Slow down")
+            expect(card.locator(".now p")).to_have_text(["Run 4: Spoiled", "Slow down"])
             driver.join()
             expect(card.locator(".word")).to_have_text("InvalidRun 4")
             expect(card.locator(".why")).to_contain_text("SV speed")

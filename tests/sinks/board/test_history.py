@@ -166,3 +166,18 @@ def test_the_fleet_is_filtered_and_a_point_leads_to_its_run(board, page):
 def test_without_a_broker_the_drivers_view_does_not_pass_for_live(board, page):
     page.goto(f"{board.url}#/driver?rig=rig-1")
     expect(page.locator("h1")).to_have_text("Not live")
+
+
+def test_a_damaged_store_is_named_and_the_board_recovers_with_it(store, page):
+    store.add([verdict()])
+    damaged = max((store.path / "results").glob("*.parquet"))
+    whole = damaged.read_bytes()
+    damaged.write_bytes(whole[:100])
+    with RunningBoard(store.path) as board:
+        page.goto(board.url)
+        expect(page.get_by_role("alert")).to_contain_text("Results may be missing")
+        assert board.get("/health").status == 503
+        assert "trackside verify" in board.strike().json["error"]
+        damaged.write_bytes(whole)
+        expect(page.locator(".card .word")).to_have_text("PassRun 1")
+        expect(page.locator("#stale")).to_be_hidden()

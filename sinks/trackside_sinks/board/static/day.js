@@ -3,7 +3,18 @@
 import { fill, h, keepChildren, redraw } from "./dom.js";
 import { chips, seriesGrid } from "./grid.js";
 import {
-  PHASES, empty, icon, joined, link, remarksOn, runLink, scenarioOf, sessionLink, shapeOf, sourceTag, toneOf,
+  PHASES,
+  empty,
+  icon,
+  joined,
+  link,
+  remarksOn,
+  runLink,
+  scenarioOf,
+  sessionLink,
+  shapeOf,
+  sourceTag,
+  toneOf,
   wordFor,
 } from "./parts.js";
 import { day, rigNames, rigState } from "./server.js";
@@ -32,29 +43,36 @@ export function dayPage(root) {
     keepChildren(grids, judged, () => h("section.panel.grid")).forEach((element, index) => {
       redraw(element, day.parts.get(`grid/${judged[index]}`), titledGrid);
     });
-    redraw(feed, day.parts.get("alerts") ?? [], (all) => (all.length ? all.map(alertItem) : h("li.muted", "None yet.")));
+    redraw(feed, day.parts.get("alerts") ?? [], (all) =>
+      all.length ? all.map(alertItem) : h("li.muted", "None yet."),
+    );
   };
 }
 
 function noRigs(state) {
-  if (state !== "store_only") return state && empty("No rig is out yet", "A card appears as soon as a rig starts a run.");
-  return empty("No test day in this store", "Imported run logs are under Sessions and Fleet. For live runs, start “trackside up”.");
+  if (state !== "store_only")
+    return state && empty("No rig is out yet", "A card appears as soon as a rig starts a run.");
+  return empty(
+    "No test day in this store",
+    "Imported run logs are under Sessions and Fleet. For live runs, start “trackside up”.",
+  );
 }
 
 function card(rig) {
   return [
     h(
       "header",
-      h("h2", rig.rig, sourceTag(rig.source)),
+      h("h2", rig.rig),
       h("a.button", { href: link("driver", { rig: rig.rig }) }, "Driver's view"),
-      h("p.muted", joined(rig.vehicle, rig.session)),
+      h("p.muted", { title: `Session ${rig.session}` }, rig.vehicle || rig.session, sourceTag(rig.source)),
     ),
     rig.live ? driving(rig.live) : h("div.now.idle", h("p.state", "Between runs"), h("p", rig.progress)),
     rig.last ? lastVerdict(rig, rig.last) : h("div.verdict.none", h("p", "No verdict yet")),
     h(
       "footer",
       rig.series && chips(rig, rig.series.runs, rig.series.owed),
-      rig.next && h("p.next", h("span.label", "Next"), h("strong", rig.next.action), h("span.muted", rig.next.why)),
+      rig.next &&
+        h("p.next", h("span.label", "Next"), h("strong", rig.next.action), h("span.muted", rig.next.why)),
     ),
   ];
 }
@@ -63,8 +81,9 @@ function driving(live) {
   const state = live.phase === "silent" ? "silent" : live.spoiled.length ? "spoiled" : "driving";
   return h(
     `div.now.${state}`,
-    h("p.state", `Run ${live.run}: `, state === "spoiled" ? joined("Spoiled", live.advice[0]) : PHASES[live.phase]),
-    (state === "spoiled" ? live.spoiled : [live.title]).map((text) => h("p", text)),
+    { title: [live.title, ...live.spoiled].join("\n") },
+    h("p.state", `Run ${live.run}: ${state === "spoiled" ? "Spoiled" : PHASES[live.phase]}`),
+    h("p", state === "spoiled" ? (live.advice[0] ?? live.spoiled[0]) : live.title),
   );
 }
 
@@ -75,7 +94,10 @@ function lastVerdict(rig, run) {
     h("span.disc", icon(shapeOf(run))),
     h("p.word", wordFor(run), h("span", `Run ${run.run}`)),
     h("p.scenario", scenarioOf(run)),
-    h("div.why", [...run.reasons, ...remarksOn(run)].map((text) => h("p", text))),
+    h(
+      "div.why",
+      [...run.reasons, ...remarksOn(run)].map((text) => h("p", text)),
+    ),
   );
 }
 
@@ -91,7 +113,11 @@ function alertItem(alert) {
     `li.${tone}`,
     h("span.disc", icon(shape)),
     h("p.heading", h("strong", alert.heading), h("time.muted", time)),
-    h("p.place", h("a", { href: runLink(alert, alert.run) }, `${alert.rig}, run ${alert.run}`), sourceTag(alert.source)),
+    h(
+      "p.place",
+      h("a", { href: runLink(alert, alert.run) }, `${alert.rig}, run ${alert.run}`),
+      sourceTag(alert.source),
+    ),
     h("p", alert.detail, alert.advice.length > 0 && [". ", h("strong", alert.advice.join(". "))]),
   );
 }

@@ -37,7 +37,10 @@ export function keepChildren(parent, keys, make) {
   const existing = new Map([...parent.children].map((child) => [child.dataset.key, child]));
   const children = keys.map((key) => existing.get(key) ?? make());
   children.forEach((child, index) => (child.dataset.key = keys[index]));
-  if (children.length !== existing.size || children.some((child, index) => child !== parent.children[index])) {
+  if (
+    children.length !== existing.size ||
+    children.some((child, index) => child !== parent.children[index])
+  ) {
     parent.replaceChildren(...children);
   }
   return children;

@@ -12,16 +12,25 @@ export function driverPage(root, { rig: name = "" }) {
   const [who, screen, next] = [h("p.who"), h("div.glance", { role: "status" }), h("footer")];
   const sound = h("button", { onclick: () => (switchSound(), labelSound()) });
   const labelSound = () => fill(sound, soundIsOn() ? "Sound is on" : "Sound is off");
-  const view = h("div.driver", h("header", h("a.button", { href: "#/" }, "Board"), who, labelSound()), screen, next);
+  const view = h(
+    "div.driver",
+    h("header", h("a.button", { href: "#/" }, "Board"), who, labelSound()),
+    screen,
+    next,
+  );
   fill(root, view);
   const stayAwake = keepingAwake(view);
   let heard;
   return () => {
     const rig = rigState(name);
-    const stale = day.stale ?? (day.parts.get("link")?.state === "store_only" && { why: "The board has no broker." });
+    const stale =
+      day.stale ?? (day.parts.get("link")?.state === "store_only" && { why: "The board has no broker." });
     const glance = stale ? staleGlance(stale) : rig?.live ? liveGlance(rig.live) : verdictGlance(rig, name);
     view.dataset.state = glance.state;
-    redraw(who, [rig?.vehicle, rig?.source ?? "measured"], ([car, source]) => [joined(name, car), sourceTag(source)]);
+    redraw(who, [rig?.vehicle, rig?.source ?? "measured"], ([car, source]) => [
+      joined(name, car),
+      sourceTag(source),
+    ]);
     redraw(screen, glance, drawGlance);
     redraw(next, !stale && !rig?.live && rig?.next, drawNext);
     stayAwake();
@@ -42,17 +51,26 @@ function liveGlance(live) {
     return { state: "stale", shape: "struck", word: "No data", about, action: "Check the rig", lines: [] };
   }
   const lines = live.spoiled;
-  if (live.spoiled.length) return { state: "spoiled", shape: "fail", word: "Spoiled", about, action: live.advice[0], lines };
+  if (live.spoiled.length)
+    return { state: "spoiled", shape: "fail", word: "Spoiled", about, action: live.advice[0], lines };
   return { state: "driving", shape: "driving", word: PHASES[live.phase], about, lines };
 }
 
 function verdictGlance(rig, name) {
   const run = rig?.last;
-  if (!run) return { state: "driving", shape: "open", word: "Ready", about: `No run from ${name} yet`, lines: [] };
+  if (!run)
+    return { state: "driving", shape: "open", word: "Ready", about: `No run from ${name} yet`, lines: [] };
   const [about, lines] = [`Run ${run.run} · ${scenarioOf(run)}`, run.reasons];
-  if (run.conflict) {
+  if (rig.clashed) {
     const twice = ["This run number was used twice. Only the first counts."];
-    return { state: "invalid", shape: "invalid", word: "Conflict", about, action: "Use a new run number", lines: twice };
+    return {
+      state: "invalid",
+      shape: "invalid",
+      word: "Conflict",
+      about,
+      action: "Use a new run number",
+      lines: twice,
+    };
   }
   if (run.outcome === "invalid") {
     return { state: "invalid", shape: "invalid", word: "Invalid", about, action: run.advice[0], lines };

@@ -3,7 +3,13 @@
 import { fill, h, percent } from "./dom.js";
 import { asking, icon, link, runLink, sourceTag, table } from "./parts.js";
 
-const FILTERS = { make: "Make", model: "Model", model_year: "Model year", scenario: "Scenario", source: "Source" };
+const FILTERS = {
+  make: "Make",
+  model: "Model",
+  model_year: "Model year",
+  scenario: "Scenario",
+  source: "Source",
+};
 const SHOWN_LINES = 12; // until the reader asks for the rest
 const OUTCOMES = ["pass", "fail", "invalid"];
 const unfolded = new Set();
@@ -15,7 +21,10 @@ export function fleetPage(root, query) {
   fill(root, h("header.heading", h("h1", "Fleet"), filters), body);
   return asking(body, "fleet", query, ({ choices, questions }) => {
     if (!filters.contains(document.activeElement)) {
-      fill(filters, Object.entries(FILTERS).map(([name, label]) => filter(name, label, choices[name], query)));
+      fill(
+        filters,
+        Object.entries(FILTERS).map(([name, label]) => filter(name, label, choices[name], query)),
+      );
     }
     return h("div.questions", questions.map(question));
   });
@@ -24,7 +33,11 @@ export function fleetPage(root, query) {
 function filter(name, label, choices, query) {
   const onchange = ({ target }) => (location.hash = link("fleet", { ...query, [name]: target.value }));
   const option = (value) => h("option", { value, selected: value === query[name] }, value);
-  return h("label", label, h("select", { name, onchange }, h("option", { value: "" }, "All"), choices.map(option)));
+  return h(
+    "label",
+    label,
+    h("select", { name, onchange }, h("option", { value: "" }, "All"), choices.map(option)),
+  );
 }
 
 /** A <details> that stays open when new results redraw the page. */
@@ -38,8 +51,12 @@ function question({ name, title, meaning, total, charted, panels, nothing, table
     [h("a", { href: runLink(to, to.run) }, first), sourceTag(source)],
     ...rest,
   ];
-  const part = (rows) => rows < total && h("p.error", `From the first ${rows} of ${total} rows. Filter to see the rest.`);
-  const listing = answer && [part(answer.rows.length), table(answer.headers, answer.rows.map(row), answer.numeric)];
+  const part = (rows) =>
+    rows < total && h("p.error", `From the first ${rows} of ${total} rows. Filter to see the rest.`);
+  const listing = answer && [
+    part(answer.rows.length),
+    table(answer.headers, answer.rows.map(row), answer.numeric),
+  ];
   return h(
     "section.panel.question",
     { id: name },
@@ -63,19 +80,33 @@ function chart({ axis, simulated, cut, ticks, lines }, key) {
         ticks.map((tick) => h(`span.rule.${tick.label === "0" ? "zero" : ""}`, { style: at(tick.at) })),
         span && h("span.span", { style: { ...at(span[0]), width: percent(span[1] - span[0]) } }),
         marks.map((one) => {
-          const attributes = { href: runLink(one.to, one.to.run), title: one.text, "aria-label": one.text, style: at(one.at) };
-          return h(`a.mark.${one.kind}`, attributes, OUTCOMES.includes(one.kind) && icon(one.kind), one.label && h("span", one.label));
+          const attributes = {
+            href: runLink(one.to, one.to.run),
+            title: one.text,
+            "aria-label": one.text,
+            style: at(one.at),
+          };
+          return h(
+            `a.mark.${one.kind}`,
+            attributes,
+            OUTCOMES.includes(one.kind) && icon(one.kind),
+            one.label && h("span", one.label),
+          );
         }),
       ),
       h("p.figure", figure),
     );
-  const scale = h("div.track", ticks.map((tick) => h("span.tick", { style: at(tick.at) }, tick.label)));
+  const scale = h(
+    "div.track",
+    ticks.map((tick) => h("span.tick", { style: at(tick.at) }, tick.label)),
+  );
   const rest = lines.slice(SHOWN_LINES);
   return h(
     `figure.chart.${simulated ? "of-simulated" : ""}`,
     h("figcaption", axis, simulated && sourceTag("simulated")),
     h("div.line.scale", h("span"), scale),
     lines.slice(0, SHOWN_LINES).map(line),
-    rest.length > 0 && fold(key, `${rest.length} more`, [rest.map(line), cut && h("p.error", "Filter to see the rest.")]),
+    rest.length > 0 &&
+      fold(key, `${rest.length} more`, [rest.map(line), cut && h("p.error", "Filter to see the rest.")]),
   );
 }

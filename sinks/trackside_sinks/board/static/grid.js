@@ -23,7 +23,12 @@ export function seriesGrid(grid) {
   const programme = (one) =>
     h(
       "div.programme",
-      h("header", h("h4", one.name), h("span.muted", joined(one.title, one.progress)), statusBadge(one.status)),
+      h(
+        "header",
+        h("h4", one.name),
+        h("span.muted", joined(one.title, one.progress)),
+        statusBadge(one.status),
+      ),
       one.series.map(series),
       one.not_started.length > 0 && row("Not started", h("div.waiting", one.not_started.join(" · "))),
     );

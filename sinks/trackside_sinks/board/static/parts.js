@@ -17,7 +17,9 @@ const SHAPES = {
 export const PHASES = { run_up: "Run-up", test: "In test", run_out: "Run-out", silent: "Gone silent" };
 
 export function icon(name) {
-  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const [svg, path] = ["svg", "path"].map((tag) =>
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+  );
   path.setAttribute("d", SHAPES[name]);
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("class", "icon");
@@ -34,7 +36,9 @@ export const scenarioOf = (run) => [run.title, run.condition].filter(Boolean).jo
 export const toneOf = (run) => run.outcome ?? "none";
 export const shapeOf = (run) => (run.struck ? "struck" : toneOf(run));
 export const wordFor = (run) =>
-  run.struck ? "Struck out" : { pass: "Pass", fail: "Fail", invalid: "Invalid", none: "No figure" }[toneOf(run)];
+  run.struck
+    ? "Struck out"
+    : { pass: "Pass", fail: "Fail", invalid: "Invalid", none: "No figure" }[toneOf(run)];
 export const remarksOn = (run) => [
   ...(run.spare ? ["Not counted: the series already has its trials"] : []),
   ...(run.conflict ? ["Other data has the same run number, and was not counted"] : []),
@@ -43,7 +47,8 @@ export const remarksOn = (run) => [
 
 export const badge = (tone, text, shape = tone) => h(`span.badge.${tone}`, icon(shape), text);
 export const runBadge = (run) => badge(toneOf(run), wordFor(run), shapeOf(run));
-export const statusBadge = (status) => badge(status, { pass: "Passed", fail: "Failed", open: "Open" }[status]);
+export const statusBadge = (status) =>
+  badge(status, { pass: "Passed", fail: "Failed", open: "Open" }[status]);
 export const sourceTag = (source) => source !== "measured" && h(`span.tag.${source}`, source);
 export const empty = (heading, text) => h("div.panel.empty", h("h2", heading), h("p", text));
 
@@ -68,7 +73,10 @@ export function toast(text) {
  * when results have changed. Asking takes at most a fifth of the time, so a large store is not hammered.
  */
 export function asking(element, name, query, draw, { awaits = () => false } = {}) {
-  let asked, answer, busy, notBefore = 0;
+  let asked,
+    answer,
+    busy,
+    notBefore = 0;
   fill(element, h("p.muted", "Loading…"));
   return async function update() {
     const state = JSON.stringify([day.connections, day.parts.get("results")]);
@@ -79,7 +87,8 @@ export function asking(element, name, query, draw, { awaits = () => false } = {}
       answer = await ask(name, query);
       redraw(element, answer, draw);
     } catch (error) {
-      if (!(answer && day.stale)) redraw(element, error.message, (text) => empty("This cannot be shown", text));
+      if (!(answer && day.stale))
+        redraw(element, error.message, (text) => empty("This cannot be shown", text));
       asked = null;
     }
     busy = false;

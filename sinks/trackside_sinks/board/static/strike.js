@@ -5,7 +5,12 @@ import { toast } from "./parts.js";
 import { ask } from "./server.js";
 
 const WORDS = {
-  strike: ["Strike out", "Reason", "The run becomes invalid, and its series follows. You can undo this.", "Struck out"],
+  strike: [
+    "Strike out",
+    "Reason",
+    "The run becomes invalid, and its series follows. You can undo this.",
+    "Struck out",
+  ],
   note: ["Add note", "Note", "A note stays with the run, and changes no result.", "Note added"],
   undo: ["Undo", "Reason", "The history keeps both the entry and its undoing.", "Undone"],
 };

@@ -11,10 +11,9 @@ from trackside_sinks.board.ledgers import Session
 from trackside_sinks.board.views.next_run import current_series, next_run
 from trackside_sinks.board.views.sessions import grid, progress, series_row
 from trackside_sinks.board.views.wording import Json, Wording
-from trackside_sinks.notifications.wording import HEADINGS, advice, advice_in, detail
+from trackside_sinks.notifications.wording import CALLS, HEADINGS, advice, advice_in, detail
 
 SHOWN_ALERTS = 60
-_CALLS = ("provisional", "dead_sensor", "gps_lost")  # made in mid-run, and settled by the verdict
 
 
 class Today:
@@ -45,6 +44,7 @@ class Today:
             series, upcoming = current_series(session), next_run(session, self._wording)
             judged = {
                 "last": session.last and self._wording.run(session.last),
+                "clashed": session.clashed,
                 "series": series and series_row(series, session, self._wording),
                 "progress": series and progress(series.programme, session),
                 "next": upcoming and upcoming._asdict(),
@@ -53,7 +53,7 @@ class Today:
         return self._worded[session]
 
     def _live(self, status: RigStatus, alerts: list[Alert], again: bool) -> Json:
-        calls = [alert for alert in reversed(alerts) if alert.kind in _CALLS]
+        calls = [alert for alert in reversed(alerts) if alert.kind in CALLS]
         if again:  # calls on the earlier attempt may never have been settled
             calls = [
                 call for call in calls if call.at.timestamp() >= status.at.timestamp() - status.elapsed_s - 1

@@ -39,7 +39,7 @@ class Wording:
             "spare": bool(result.series) and result.outcome in ("pass", "fail") and not result.counted,
             "struck": any(strike.action == "strike" for strike in result.strikes),
             "conflict": result.conflict,
-            "reasons": reasons or list(filter(None, [verdict.reason(self.units)])),
+            "reasons": reasons or list(filter(None, [result.reason(self.units)])),
             "advice": advice(result.violations),
             "notes": [f"{one.by}: {one.reason}" for one in result.strikes if one.action == "note"],
         }
