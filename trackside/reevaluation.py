@@ -45,8 +45,8 @@ def amend(info: RunInfo, overrides: Mapping[str, str]) -> RunInfo:
         else:
             place.pop(name, None)
         try:
-            info = msgspec.convert(table, RunInfo, strict=False)
-        except msgspec.ValidationError as error:
+            info = msgspec.json.decode(msgspec.json.encode(table), type=RunInfo, strict=False)
+        except (msgspec.ValidationError, UnicodeError) as error:
             raise InputError(f"{key} cannot be {text!r}: {error}") from None
     return info
 

@@ -193,6 +193,7 @@ def test_overrides_take_the_type_of_their_key():
         ("wind_speed_mps", "3", "did you mean 'conditions.wind_speed_mps'"),
         ("driver.name", "x", "no key"),
         ("alert.auditory_hz", "-5", "cannot be '-5'"),
+        ("driver", "\udcff", "cannot be"),
         ("scenario", "", "cannot be ''"),
     ],
 )
