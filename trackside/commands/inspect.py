@@ -43,8 +43,11 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
         draft = draft_map(all_columns(files), table, str(folder))
         if not args.draft:
             clock = channel_map(table, str(folder)).entry("time")
-            for file in files:
+            for index, file in enumerate(files):
+                if index:
+                    terminal.say()
                 _show(file, draft, clock)
+        terminal.say()  # which also ends the last line of a file that the draft is added to
         _show_draft(draft, has_table=bool(table))
     for item in read:
         if isinstance(item, InputError):
@@ -82,7 +85,6 @@ def _show(file: DataFile, draft: Draft, clock: Entry) -> None:
     terminal.print_table(_HEADERS, rows, title=f"{file.path}: {file.format}")
     for note in dict.fromkeys(filter(None, notes)):
         terminal.say(f"{note[0].upper()}{note[1:]}.")
-    terminal.say()
 
 
 def _figure(value: float | None, style: str) -> str:
@@ -118,6 +120,8 @@ def _show_draft(draft: Draft, *, has_table: bool) -> None:
         terminal.say(
             '# No column is recognised. Map each in session.toml:\n[channels]\n# sv_speed = "Its name"'
         )
-    absent = ", ".join(name for name in CHANNELS if name not in draft.sources)
-    remark = f"Not in these files: {absent}. docs/recordings.md says which of them a test needs."
-    terminal.say(textwrap.fill(remark, 100, initial_indent="# ", subsequent_indent="# "))
+    found = draft.sources.keys() | ({"pov_speed"} if "closing_speed" in draft.sources else set())
+    if found - {*ALERT_SENSORS.values()}:
+        absent = ", ".join(name for name in CHANNELS if name not in found)
+        remark = f"Not in these files: {absent}. docs/recordings.md says which of them a test needs."
+        terminal.say(textwrap.fill(remark, 100, initial_indent="# ", subsequent_indent="# "))

@@ -8,7 +8,8 @@ from trackside_producers.files.names import key_of, natural_order
 from trackside_producers.files.runs import RunFiles
 from trackside_schemas.errors import InputError
 
-_NOT_OURS = (".", "~$", "__MACOSX")  # hidden files, drafts, and what Office and macOS leave behind
+# Hidden files and drafts, what Office and macOS leave behind, and the default store and spool.
+_NO_RUNS = (".", "~$", "__MACOSX", "trackside-data", "trackside-spool")
 
 
 def runs_at(path: Path) -> list[RunFiles]:
@@ -39,7 +40,7 @@ def walk(folder: Path, *, deep: bool = True) -> Iterator[RunFiles]:
             continue
         seen.add(real)
         try:
-            listing = (entry for entry in folder.iterdir() if not entry.name.startswith(_NOT_OURS))
+            listing = (entry for entry in folder.iterdir() if not entry.name.startswith(_NO_RUNS))
             entries = sorted(listing, key=natural_order)
             files = [entry for entry in entries if entry.is_file() or not entry.exists()]
             folders = [entry for entry in entries if entry.is_dir()]
