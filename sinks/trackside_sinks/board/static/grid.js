@@ -7,7 +7,12 @@ export function chips(where, runs, owed = 0) {
   const chip = (run) => {
     const told = `Run ${run.run}: ${wordFor(run)}${run.spare ? ", not counted" : ""}. ${run.reasons.join("; ")}`;
     const attributes = { href: runLink(where, run.run), title: told, "aria-label": told };
-    return h(`a.chip.${toneOf(run)}.${run.spare ? "spare" : ""}`, attributes, icon(shapeOf(run)), run.run);
+    return h(
+      `a.chip.${toneOf(run)}.${run.struck ? "struck" : run.spare ? "spare" : ""}`,
+      attributes,
+      icon(shapeOf(run)),
+      run.run,
+    );
   };
   const slots = Array.from({ length: owed }, () => h("span.chip.owed", { title: "Trial still owed" }));
   return h("div.chips", runs.map(chip), slots);
