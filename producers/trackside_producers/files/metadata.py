@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from trackside_producers.files.keys import RIG_TABLES, tidy
+from trackside_producers.files.text import read_text
 from trackside_producers.files.toml import read_toml
 from trackside_schemas.errors import InputError
 from trackside_schemas.limits import MAX_INFO_BYTES
@@ -18,6 +19,8 @@ from trackside_schemas.run import RunInfo
 __all__ = ["child_named", "convert", "merge", "read_layer", "read_toml", "run_info", "session_table"]
 
 T = TypeVar("T")
+_LAST_FREQUENCY = re.compile(r"^(auditory|haptic)_hz *= *([0-9]{1,3})\Z", re.MULTILINE)
+_SUSPECT_HZ = {"auditory": 600, "haptic": 25}
 _EXAMPLES = {"rig": '"rig-1"', "session": '"2026-03-02-fcw"', "run": "1", "scenario": '"fcw-stopped"'}
 _PLAIN_WORDS = {
     " | null": "",
@@ -38,7 +41,11 @@ _PLAIN_WORDS = {
 
 def read_layer(path: Path) -> dict[str, Any]:
     """One run.toml or session.toml, with its keys checked and in Trackside's spelling."""
-    return tidy(read_toml(path), path)
+    table = tidy(read_toml(path), path)
+    # A cut that takes the last digit of 2000 Hz would turn every warning into none.
+    if (last := _LAST_FREQUENCY.search(read_text(path))) and int(last[2]) <= _SUSPECT_HZ[last[1]]:
+        raise InputError(f"{path} may be cut short in {last[0]!r}; if that is right, put a line end after it")
+    return table
 
 
 def session_table(folder: Path) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def rising(found: Found, time: Floats, values: Floats) -> Trace:
         earlier, later = time[rows[index]], time[rows[index + 1]]
         cause = (
             f"time runs backward, from {earlier:.9g} s to {later:.9g} s; the logger's clock was reset, "
-            "the rows were sorted, or the file holds more than one run"
+            "the rows were sorted, or the file is damaged or holds more than one run"
             if later < earlier
             else f"time stands still at {later:.9g} s; export it with more decimals"
         )

@@ -62,6 +62,7 @@ def test_the_labs_own_keys_are_kept(run):
         ('[conditions]\nwind_speed_mps = "calm"', "conditions.wind_speed_mps: expected a number"),
         ('waive = ["throtle"]', "no check 'throtle'"),
         ("driver = Ann", "line 5"),
+        ("[alert]\nauditory_hz = 200", "may be cut short"),
         ('[alert]\nauditory_recording = "absent.wav"', "absent.wav"),
     ],
 )
