@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from trackside_processors.evaluate import judge_figures
-
 from trackside_producers.runlogs import LogRow, read_log
 from trackside_schemas.errors import InputError
 from trackside_schemas.ledger import is_zero_check
@@ -66,6 +65,7 @@ def _import(path: Path, store: Store, overrides: Mapping[str, Any] | None, repla
             entries.append(verdict)  # kept beside the first, which the ledger then marks as in conflict
             conflicts.append(verdict.run)
     stored = sum(entry.run not in conflicts for entry in store.add(entries))
+    store.maintain()  # there may be no sink to merge the small files that imports leave
     return Imported(path, verdicts, stored, tuple(conflicts), tuple(warnings))
 
 
