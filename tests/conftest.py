@@ -14,6 +14,13 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_terminal_summary(terminalreporter, config):
+    if config.getoption("markexpr") == "not kafka":
+        terminalreporter.write_line(
+            "Left out: the Apache Kafka suite, which needs Java and Maven (pytest -m kafka)."
+        )
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of conformance recordings and sample files, which is kept outside the repository."""

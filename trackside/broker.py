@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from confluent_kafka import KafkaError, KafkaException
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka.admin import AdminClient
+from confluent_kafka.cimpl import NewTopic
 
 from trackside.children import Child
 from trackside.settings import Settings
@@ -19,8 +20,10 @@ _PATIENCE_S = 15.0
 def connect(settings: Settings, bootstrap: str | None = None) -> Bus:
     """Checks that the broker answers and accepts us, and creates the topics. Raises BusError."""
     bus, errors = settings.bus(bootstrap), list[KafkaError]()
+    configuration = bus.librdkafka()
+    configuration["error_cb"] = errors.append
     try:
-        admin = AdminClient(bus.librdkafka() | {"error_cb": errors.append})
+        admin = AdminClient(configuration)
     except KafkaException as error:
         raise BusError(f"the broker settings cannot be used: {error.args[0].str()}") from None
     deadline = time.monotonic() + _PATIENCE_S

@@ -104,7 +104,7 @@ class Publisher(threading.Thread):
                 self._in_flight_bytes += len(message.value)
                 delivered = partial(self._delivered, attempt, len(message.value))
                 producer.produce(
-                    self._bus.topics.samples, message.value, message.key, headers=message.headers,
+                    self._bus.topics.samples, message.value, message.key, headers=[*message.headers],
                     on_delivery=delivered,
                 )  # fmt: skip
                 if self._in_flight_bytes > _MAX_IN_FLIGHT_BYTES:

@@ -1,6 +1,6 @@
 """A spectrogram of an alert sensor, and the narrow lines that stand out in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -47,6 +47,11 @@ class Spectrogram:
         # The floor stands in for the noise that a synthetic signal lacks.
         power += max(float(power[:, 2:].max()) * 1e-9, 1e-30)
         return cls(power, bin_hz, wave.start_s + size / 2 / wave.rate_hz, hop / wave.rate_hz)
+
+    def without_drone(self) -> "Spectrogram":
+        """With whatever is loud all along turned down to the level of the rest."""
+        usual = np.sort(self.power, axis=0)[len(self.power) // 3]
+        return replace(self, power=self.power / np.maximum(usual / (3 * np.median(usual)), 1))
 
     def time_s(self, frame: Indices) -> Floats:
         return self.first_s + frame * self.hop_s

@@ -24,20 +24,21 @@ class Sense:
     hops: int
     flank: int
     wander_bins: float  # how far a steady tone's measured pitch strays
+    evidence_db: float  # over 10 dB, summed over frames; the steadiest vowels and bumps stay below it
+    drones: bool = False  # whether a steady line, such as wheel hop, lies close enough to mask the tone
 
     def frame_for(self, centre_hz: float | None) -> float:
         return max(self.frame_s, self.fewest_cycles / (centre_hz or 1.5 * self.search_hz[0]))
 
 
 SENSES = {
-    "auditory": Sense(0.05, (450, 6000), 0.032, 14, hops=2, flank=10, wander_bins=0.3),
-    "haptic": Sense(0.20, (22, 400), 0.08, 7, hops=4, flank=4, wander_bins=0.5),
+    "auditory": Sense(0.05, (450, 6000), 0.032, 14, hops=2, flank=10, wander_bins=0.3, evidence_db=80),
+    "haptic": Sense(0.20, (22, 400), 0.08, 7, hops=4, flank=4, wander_bins=0.5, evidence_db=28, drones=True),
 }
 _HISTORY_FRAMES = 16
 _RISE = 30.0  # 15 dB over the quiet moments before: an engine's whine swells, an alert starts
 _FEWEST_FRAMES = 5
 _SURE_FRAMES = 14  # longer than a voice holds one pitch
-_EVIDENCE_DB = 80.0  # over 10 dB, summed over frames; the steadiest vowels and squeaks stay below it
 _LONGEST_PAUSE_S = 0.8
 _PULSE_PAUSE_S = 0.2
 _SPAN_S = 1.5  # of an alert, which is enough to know it by
@@ -76,6 +77,7 @@ def find_tones(
     view = Spectrogram.of(
         wave.between(start_s - history_s, until_s + _SPAN_S), frame_s, sense.hops, 1.5 * high
     )
+    view = view.without_drone() if sense.drones else view
     lines = view.lines(low - 4 * view.bin_hz, high + 4 * view.bin_hz, sense.flank)
     times, pitches = view.time_s(lines.frame), lines.bin * view.bin_hz
     unclaimed = (pitches >= low) & (pitches <= high) & (times >= start_s) & (times <= until_s + frame_s)
@@ -119,7 +121,7 @@ def _tone_from(view: Spectrogram, lines: Lines, seed: int, sense: Sense, frame_s
         above_noise_db=float(np.median(prominence_db)),
         heard_s=view.time_s(frames),
         frame_s=frame_s,
-        slight=bool((prominence_db - 10).sum() < _EVIDENCE_DB),
+        slight=bool((prominence_db - 10).sum() < sense.evidence_db),
         overtone=bool((np.abs(multiples / np.round(multiples) - 1) < 0.015).any()),
         power=level,
     )

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Iterator
 
+import pyarrow as pa
+
 from trackside_processors.evaluate import evaluate, unjudgeable
 from trackside_processors.live import LiveCheck
 from trackside_processors.stream.notices import alert
@@ -35,7 +37,7 @@ class RunWindow:
 
     def look(self) -> Iterator[Event]:
         """Provisional alerts and the rig's status, from the batches that have come in order."""
-        info, batches = self.assembly.info, []
+        info, batches = self.assembly.info, list[pa.RecordBatch]()
         while (batch := self.assembly.batches.get(self._checked_batches + len(batches))) is not None:
             batches.append(batch)
         if info is None or self._check_failed:

@@ -1,0 +1,84 @@
+"""Live checks call a breach within half a second, and leave a valid run in peace."""
+
+import pytest
+
+from tests.support.exact import MPH, approach
+from trackside.recordings import find_runs
+from trackside.simulation import Sensors, possible_faults, simulate
+from trackside_processors.evaluate import evaluate
+from trackside_processors.live import LiveCheck
+from trackside_processors.procedures import SCENARIO_NAMES
+from trackside_schemas.batches import cut
+
+PARAMETERS = {
+    "fmvss127-stopped": {"sv_speed_kph": 60},
+    "fmvss127-slower": {"sv_speed_kph": 70},
+    "fmvss127-decelerating": {"sv_speed_kph": 50, "headway_m": 30, "pov_decel_g": 0.4},
+}
+
+
+def called(recording):
+    """Each code that is called, with the violation and how much had been recorded by then."""
+    check, calls = LiveCheck(recording.info), {}
+    for stretch in cut(recording.signals):
+        for violation in check.advance(stretch):
+            calls[violation.code] = (violation, max(signal.end_s for signal in stretch.values()))
+    return calls
+
+
+def assert_prompt_and_right(recording):
+    verdict, calls = evaluate(recording), called(recording)
+    name, codes = (recording.info.run, recording.info.scenario), {v.code for v in verdict.violations}
+    assert set(calls) <= codes, name
+    for check in verdict.checks:
+        if check.status == "broken" and check.shape == "throughout":
+            assert check.code in calls, name
+            # Some windows are placed by a later event, and are not known to be open before it.
+            placed_by = "end" if name[1].startswith("fcw") and check.code == "sv_speed" else "pov_braking"
+            assert calls[check.code][1] <= max(check.breach_s, verdict.instants.get(placed_by, 0)) + 0.5, name
+    return calls
+
+
+def test_the_conformance_recordings(shared):
+    calls = [
+        assert_prompt_and_right(source.load()) for source in find_runs([shared / "conformance" / "runs"])
+    ]
+    assert "flat line" in calls[39]["data_error"][0].message
+    assert "Hole" in calls[38]["data_error"][0].message
+    assert sum(map(bool, calls)) >= 21
+
+
+@pytest.mark.parametrize(
+    "scenario", [name for name in SCENARIO_NAMES if "dashed" not in name and "botts" not in name]
+)
+def test_every_fault_of_every_scenario(scenario):
+    parameters = PARAMETERS.get(scenario)
+    for seed, faults in enumerate([(), *((fault,) for fault in possible_faults(scenario, parameters))]):
+        assert_prompt_and_right(
+            simulate(
+                scenario, seed=seed, faults=faults, parameters=parameters, sensors=Sensors(sound_hz=8000)
+            )
+        )
+
+
+def test_the_call_says_which_rule_by_how_much_and_which_way():
+    run = approach("fcw-slower", 45 * MPH, 20 * MPH, 275 * MPH, warning=8.5).hold(
+        "pov_speed", 21.4 * MPH, 5, 6
+    )
+    violation, _ = called(run.recording())["pov_speed"]
+    assert (violation.message, violation.check.advice) == (
+        "POV speed 21.4 mph at 5.0 s, allowed 19.0 to 21.0",
+        "POV: slow down",
+    )
+
+
+def test_braking_and_swerving_a_quarter_second_after_the_warning_raise_nothing():
+    run = approach("fcw-stopped", 45 * MPH, 0, 450 * MPH).sound_and_light(7.31, None)
+    assert (
+        called(run.hold("brake_force", 300, 7.56, 20).hold("lateral_offset", 3, 7.56, 20).recording()) == {}
+    )
+
+
+def test_a_sensor_that_stops_in_mid_run():
+    run = approach("fcw-stopped", 45 * MPH, 0, 450 * MPH).sound_and_light(None, None, seconds=4)
+    assert "Microphone stopped arriving at 4.0 s" in called(run.recording())["data_error"][0].message
