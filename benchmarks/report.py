@@ -1,7 +1,5 @@
 """How long `trackside report` takes, from starting the command to its last file.
 
-    python benchmarks/report.py [--quick]
-
 The runs are simulated FCW trials with 48 kHz sound and a light sensor, so each has two pages of plots.
 """
 
@@ -12,8 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks import Row
 from trackside.simulation import DEFAULT_SESSION, simulate
-from trackside.terminal import print_table
 from trackside_processors.evaluate import evaluate
 from trackside_sinks.plots import alert_pages
 from trackside_sinks.store import Store
@@ -22,7 +20,7 @@ SCENARIOS = ("fcw-stopped", "fcw-decelerating", "fcw-slower")
 LIMIT_S = 60
 
 
-def measure(quick: bool = False) -> list[tuple[str, str, str, bool]]:
+def measure(quick: bool = False) -> list[Row]:
     runs, pages = 6 if quick else 50, 0
     with tempfile.TemporaryDirectory() as folder:
         store = Store(Path(folder, "store"), create=True)
@@ -38,9 +36,3 @@ def measure(quick: bool = False) -> list[tuple[str, str, str, bool]]:
         seconds = time.perf_counter() - began
     name = f"A report of {runs} runs, with {pages} pages of plots"
     return [(name, f"{seconds:.1f} s", f"under {LIMIT_S} s", seconds < LIMIT_S)]
-
-
-if __name__ == "__main__":
-    results = measure(quick="--quick" in sys.argv)
-    print_table(["Measure", "Result", "Target", "Met"], [(*r[:3], "yes" if r[3] else "NO") for r in results])
-    sys.exit(not all(met for *_, met in results))

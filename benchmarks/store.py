@@ -1,14 +1,11 @@
 """How the store scales: questions over a million runs, loading samples, and the cost of adding a run.
 
-    python benchmarks/store.py [--quick]
-
 The runs are simulated and judged for real, then copied in bulk under other sessions and vehicles.
 """
 
 import itertools
 import random
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -21,7 +18,6 @@ from msgspec.structs import replace
 
 import trackside.results
 from trackside.simulation import Sensors, simulate
-from trackside.terminal import print_table
 from trackside_processors.evaluate import evaluate
 from trackside_schemas.recording import Recording, Trace
 from trackside_schemas.run import Vehicle
@@ -163,9 +159,3 @@ def _samples(store: Store, models: list[Verdict], runs: int) -> Iterator[Result]
         "under 100 ms",
         seconds < 0.1,
     )
-
-
-if __name__ == "__main__":
-    results = measure(quick="--quick" in sys.argv)
-    print_table(["Measure", "Result", "Target", "Met"], [(*r[:3], "yes" if r[3] else "NO") for r in results])
-    sys.exit(not all(met for *_, met in results))

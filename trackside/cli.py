@@ -49,6 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"trackside: {place}{error.strerror or error}", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
+    except SystemError as error:  # what confluent-kafka makes of a Ctrl-C inside one of its callbacks
+        if "cimpl" not in str(error):
+            raise
+        return 130
     return 1
 
 

@@ -29,7 +29,7 @@ class DemoDay:
     def __init__(self, logs: Sequence[RunLog], settings: Settings, *, live: bool) -> None:
         self._logs, self._settings, self._live = logs, settings, live
         # A live day starts from empty standings, even in a store that has seen one before.
-        suffix = f"-simulated-{now():%m%d-%H%M%S}" if live else "-simulated"
+        suffix = f"-sim-{now():%d%H%M%S}" if live else "-simulated"
         self.sessions = [(f"sim-{n}", log.rows[0].info.session + suffix) for n, log in enumerate(logs, 1)]
         self._stop = threading.Event()
         self._threads = ThreadPoolExecutor(len(logs), "rig")

@@ -46,6 +46,11 @@ class LiveCheck:
         self._began_s = np.inf
         self._checked_s = self._listened_s = -np.inf
 
+    @property
+    def interval_s(self) -> float:
+        """How much more of the run makes another call of `advance` worth while."""
+        return 1.0 if self.phase == "run_out" else _CHECK_EVERY_S
+
     def advance(self, signals: Mapping[str, Signal]) -> list[Violation]:
         """Takes the next samples, and returns the rules newly found broken."""
         known = {name: signal for name, signal in signals.items() if name in CHANNELS and len(signal.values)}

@@ -28,6 +28,7 @@ BATCH_SCHEMA = pa.schema(
     ]
 )
 BATCH_SECONDS = 0.1
+_Piece = tuple[float, float, NDArray[Any]]  # of a waveform: its start, rate and samples
 _MAX_BATCH_BYTES = MAX_MESSAGE_BYTES // 2
 
 
@@ -84,49 +85,58 @@ def from_batches(batches: Sequence[pa.RecordBatch]) -> dict[str, Signal]:
     joined = pa.concat_batches(list(batches)) if len(batches) > 1 else batches[0]
     if joined.column(0).null_count:
         raise WireError("a row names no channel")
-    time, values, wave = (_Lists(joined.column(index)) for index in (1, 2, 5))
-    start_s, rate_hz = joined.column(3).to_pylist(), joined.column(4).to_pylist()
-    rows_of: dict[str, list[int]] = {}
-    for row, name in enumerate(joined.column(0).to_pylist()):
-        rows_of.setdefault(name, []).append(row)
-    if len(rows_of) > MAX_CHANNELS:
-        raise WireError(f"{len(rows_of)} channels; the limit is {MAX_CHANNELS}")
+    names = joined.column(0).dictionary_encode()
+    if len(names.dictionary) > MAX_CHANNELS:
+        raise WireError(f"{len(names.dictionary)} channels; the limit is {MAX_CHANNELS}")
+    codes = names.indices.to_numpy().astype(np.uint8)
+    times, numbers = (_gathered(joined.column(index), codes) for index in (1, 2))
+    pieces = _wave_pieces(joined, codes)
     signals: dict[str, Signal] = {}
     room = MAX_RUN_BYTES
-    for name, rows in rows_of.items():
-        times, numbers = time.join(rows), values.join(rows)
-        pieces = [(start_s[row], rate_hz[row], wave[row]) for row in rows if wave.holds(row)]
+    for code, name in enumerate(names.dictionary.to_pylist()):
         try:
-            if pieces and (len(times) or len(numbers)):
+            if code in pieces and (len(times[code]) or len(numbers[code])):
                 raise InputError("it has both timed values and a waveform; send one or the other")
-            signals[name] = _join_waves(pieces, room) if pieces else Trace(times, numbers)
+            signals[name] = (
+                _join_waves(pieces[code], room) if code in pieces else Trace(times[code], numbers[code])
+            )
         except InputError as error:
             raise WireError(f"channel {name!r}: {error}") from None
         room -= sample_bytes(signals[name])
     return signals
 
 
-class _Lists:
-    """The rows of a list column as NumPy views. A null sample becomes NaN."""
-
-    def __init__(self, column: pa.ListArray) -> None:
-        self._offsets: list[int] = column.offsets.to_numpy().tolist()
-        self._flat: NDArray[Any] = column.values.to_numpy(zero_copy_only=False)
-
-    def holds(self, row: int) -> bool:
-        return self._offsets[row + 1] > self._offsets[row]
-
-    def __getitem__(self, row: int) -> NDArray[Any]:
-        return self._flat[self._offsets[row] : self._offsets[row + 1]]
-
-    def join(self, rows: list[int]) -> NDArray[Any]:
-        return self[rows[0]] if len(rows) == 1 else np.concatenate([self[row] for row in rows])
+def _flat(column: pa.ListArray) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A list column's samples, with NaN for null, and where each row begins."""
+    return column.values.to_numpy(zero_copy_only=False), column.offsets.to_numpy()
 
 
-def _join_waves(pieces: list[tuple[Any, Any, NDArray[Any]]], room: int) -> Waveform:
+def _gathered(column: pa.ListArray, codes: NDArray[np.uint8]) -> list[NDArray[Any]]:
+    """Each channel's samples, from all its rows."""
+    samples, offsets = _flat(column)
+    lengths = offsets[1:] - offsets[:-1]
+    in_order = samples[offsets[0] : offsets[-1]][codes.repeat(lengths).argsort(kind="stable")]
+    ends = np.bincount(codes, lengths).cumsum().astype(int).tolist()
+    return [in_order[first:last] for first, last in itertools.pairwise([0, *ends])]
+
+
+def _wave_pieces(batch: pa.RecordBatch, codes: NDArray[np.uint8]) -> dict[int, list[_Piece]]:
+    samples, offsets = _flat(batch.column(5))
+    rows = np.flatnonzero(offsets[1:] > offsets[:-1])
+    start_s, rate_hz = (batch.column(index).to_numpy(zero_copy_only=False)[rows] for index in (3, 4))
+    columns = (
+        column.tolist() for column in (codes[rows], start_s, rate_hz, offsets[rows], offsets[rows + 1])
+    )
+    pieces: dict[int, list[_Piece]] = {}
+    for code, start, rate, first, last in zip(*columns, strict=True):
+        pieces.setdefault(code, []).append((start, rate, samples[first:last]))
+    return pieces
+
+
+def _join_waves(pieces: list[_Piece], room: int) -> Waveform:
     """Places each piece by its start time, and leaves NaN where samples are missing."""
     start_s, rate_hz, _ = pieces[0]
-    if any(start is None or not math.isfinite(start) or rate is None for start, rate, _ in pieces):
+    if any(not math.isfinite(start + rate) for start, rate, _ in pieces):
         raise InputError("a waveform needs start_s and rate_hz")
     Waveform(rate_hz, pieces[0][2])  # refuses a bad rate before it is used
     parts: list[NDArray[Any]] = []

@@ -31,11 +31,16 @@ class Trace:
         if self.time.ndim != 1 or self.time.shape != self.values.shape:
             raise InputError(f"{self.time.size} times for {self.values.size} values; give each value a time")
 
-    @property
+    @cached_property
+    def intact(self) -> bool:
+        """Whether every sample was measured."""
+        return bool(np.isfinite(self.values).all())
+
+    @cached_property
     def start_s(self) -> float:
         return float(self.time[0])
 
-    @property
+    @cached_property
     def end_s(self) -> float:
         return float(self.time[-1])
 
@@ -56,6 +61,11 @@ class Waveform:
             raise InputError(f"a waveform is one row of samples, not an array of shape {self.values.shape}")
         if not 0 < self.rate_hz <= MAX_RATE_HZ:
             raise InputError(f"a rate of {self.rate_hz:g} Hz is outside the limits, 0 to {MAX_RATE_HZ} Hz")
+
+    @cached_property
+    def intact(self) -> bool:
+        """Whether every sample was measured."""
+        return bool(np.isfinite(self.values).all())
 
     @property
     def end_s(self) -> float:
@@ -86,11 +96,11 @@ class Recording:
         held = {name: signal for name, signal in sorted(self.signals.items()) if len(signal.values)}
         object.__setattr__(self, "signals", held)
 
-    @property
+    @cached_property
     def start_s(self) -> float:
         return min((signal.start_s for signal in self.signals.values()), default=0.0)
 
-    @property
+    @cached_property
     def end_s(self) -> float:
         return max((signal.end_s for signal in self.signals.values()), default=0.0)
 

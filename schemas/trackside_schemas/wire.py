@@ -137,13 +137,16 @@ def _read_batches(value: bytes) -> list[pa.RecordBatch]:
     if not value.startswith(_END_OF_STREAM[:4]):
         raise WireError("not an Arrow IPC stream")
     try:
-        reader = pa.ipc.MessageReader.open_stream(pa.py_buffer(value))
-        if (schema := next(reader, None)) is None or schema.type != "schema":
-            raise WireError("not an Arrow IPC stream: it does not begin with a schema")
-        if not value.startswith(_SCHEMA_MESSAGE):
-            _check_schema(pa.ipc.read_schema(schema))
-        return [_read_batch(message) for message in reader]
-    except (pa.ArrowException, OSError, ValueError, struct.error) as error:
+        source = pa.BufferReader(pa.py_buffer(value))
+        if value.startswith(_SCHEMA_MESSAGE):
+            source.seek(len(_SCHEMA_MESSAGE))
+        else:
+            _check_schema(pa.ipc.open_stream(source).schema)  # read_schema crashes on some corrupt messages
+        batches, end = [], len(value) - len(_END_OF_STREAM) * value.endswith(_END_OF_STREAM)
+        while source.tell() < end:
+            batches.append(_read_batch(pa.ipc.read_message(source)))
+        return batches
+    except (pa.ArrowException, OSError, EOFError, ValueError, struct.error) as error:
         raise WireError(f"corrupt Arrow data: {str(error)[:200]}") from None
 
 

@@ -174,6 +174,16 @@ def test_a_pre_test_recording_gives_the_strongest_partial():
     assert identify_tone(beeps(None, seconds=3)) is None
 
 
+@pytest.mark.parametrize("rate_hz", [50, 100, 1000])
+def test_the_low_pass_is_scipys_butterworth_run_both_ways(rate_hz):
+    values = np.random.default_rng(4).normal(size=7 * rate_hz).cumsum()
+    sections = signal.butter(6, 10, fs=rate_hz, output="sos")
+    expected = signal.sosfiltfilt(sections, values, padtype="even", padlen=rate_hz)
+    assert low_pass(Trace(np.arange(len(values)) / rate_hz, values)).values == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
 @pytest.mark.parametrize(("hz", "gain"), [(2, 1), (10, 0.5), (20, 0)])
 def test_the_low_pass_has_no_delay_and_halves_10_hz(hz, gain):
     time = np.arange(1000) / 100

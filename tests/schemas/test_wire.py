@@ -144,7 +144,7 @@ def test_pieces_that_make_no_waveform_are_refused_without_filling_memory(second,
 
 def test_fuzzed_messages_are_decoded_or_refused_and_nothing_else():
     dice, sent, refused = random.Random(127), messages(simulated(), seconds=0.05)[:3], 0
-    for _ in range(6000):
+    for _ in range(20_000):
         message = dice.choice(sent)
         value = bytearray(message.value)
         for _ in range(dice.choice((1, 2, 8))):
@@ -159,7 +159,7 @@ def test_fuzzed_messages_are_decoded_or_refused_and_nothing_else():
             assembly.recording()
         except WireError:
             refused += 1
-    assert 1000 < refused < 6000
+    assert 4000 < refused < 20_000
 
 
 def test_events_ignore_new_fields_and_refuse_a_new_version():

@@ -8,6 +8,7 @@ earlier runs from that store, for sessions older than the broker's memory.
 
 import argparse
 import asyncio
+import gc
 import logging
 import sys
 from collections.abc import Iterable
@@ -48,5 +49,6 @@ async def _work(bus: Bus, settings: Settings, running: Service) -> None:
             log.warning("standings of %s/%s rest on the broker alone: %s", rig, session, error)
             return []
 
+    gc.freeze()  # or each full collection walks SciPy and Faust, and holds up a verdict for 100 ms
     log.info("judging runs from %s", bus.bootstrap)
     await Worker(bus, settings.run_timeout, history, running.registry).run(running.stop, running.beat)

@@ -48,10 +48,15 @@ def _onset(trial: Trial, kind: str, start_s: float, until_s: float, cues: list[f
         )
         return None
     tones = find_tones(wave, kind, named_hz, start_s, until_s)
-    believed = [tone for tone in tones if not tone.doubtful or (named_hz and _is_cued(tone, cues))]
-    if not (tone := _choose(trial, kind, believed, cues, named=bool(named_hz))):
+    believed: list[Tone] = []
+    for tone in tones:
+        if not tone.doubtful or (named_hz and _is_cued(tone, cues)):
+            believed.append(tone)
+            if named_hz and _is_cued(tone, cues):
+                break  # nothing later could be preferred
+    if not (chosen := _choose(trial, kind, believed, cues, named=bool(named_hz))):
         return None
-    onset = tone_onset(wave, tone, named_hz or round(tone.frequency_hz), sense.half_width, start_s)
+    onset = tone_onset(wave, chosen, named_hz or round(chosen.frequency_hz), sense.half_width, start_s)
     return onset if onset.time_s <= until_s else None
 
 

@@ -110,6 +110,12 @@ class Parameter:
     ranges: tuple[tuple[float, float], ...] = ()
     default: float | bool | None = None
 
+    @property
+    def allowed(self) -> str:
+        return (
+            " or ".join(f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in self.ranges) or "true or false"
+        )
+
 
 @dataclass(frozen=True)
 class Family:

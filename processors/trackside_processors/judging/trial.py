@@ -1,5 +1,6 @@
 """A recording seen through a scenario: its traces and instants, each worked out once."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
@@ -58,7 +59,9 @@ class Trial:
     def has(self, name: str) -> bool:
         """Whether a channel was recorded. A column that was left empty was not."""
         signal = self.recording.signals.get(name)
-        return signal is not None and bool(np.isfinite(signal.values[0]) or np.isfinite(signal.values).any())
+        return signal is not None and (
+            math.isfinite(signal.values[0]) or bool(np.isfinite(signal.values).any())
+        )
 
     def can_trace(self, name: str) -> bool:
         return all(map(self.has, self._sources(name)))

@@ -55,8 +55,7 @@ def check_info(info: RunInfo) -> Scenario:
 
 
 def _checked(name: str, parameter: Parameter, value: float | bool | None) -> float | bool:
-    ranges = parameter.ranges
-    allowed = " or ".join(f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in ranges) or "true or false"
+    ranges, allowed = parameter.ranges, parameter.allowed
     if value is None:
         raise InputError(f"[parameters] {parameter.name} is missing; {name} needs it ({allowed})")
     if isinstance(value, bool) == bool(ranges) or (ranges and not any(a <= value <= b for a, b in ranges)):

@@ -1,13 +1,15 @@
-"""The two phaseless filters of the procedures. Designs are cached: they cost more than filtering."""
+"""The filters, none of which delays a signal. Designs are cached: they cost more than filtering."""
 
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 
 from trackside_processors.choices import LOW_PASS_HZ
 from trackside_processors.signals.traces import evenly_sampled
-from trackside_schemas.recording import Floats, Trace, Waveform
+from trackside_schemas.recording import Floats, Floats32, Trace, Waveform
+
+_TAPS_A_PHASE = 12
 
 
 def low_pass(trace: Trace) -> Trace:
@@ -19,32 +21,55 @@ def low_pass(trace: Trace) -> Trace:
     if rate_hz <= 2.1 * LOW_PASS_HZ:
         return trace
     # Mirroring the ends, unlike SciPy's default, does not pin the result to the last noisy sample.
-    pad = min(round(5 * rate_hz / LOW_PASS_HZ), len(even.time) - 1)
+    count, pad = len(even.time), min(round(10 * rate_hz / LOW_PASS_HZ), len(even.time) - 1)
     padded = np.concatenate((even.values[pad:0:-1], even.values, even.values[-2 : -pad - 2 : -1]))
-    return Trace(even.time, _both_ways(_butterworth(round(rate_hz, 1)), padded, padded[0])[pad:-pad])
+    # Forward and backward is one multiplication of the spectrum, which is three times as quick here.
+    size = fft.next_fast_len(len(padded), real=True)
+    spectrum = np.fft.rfft(padded - padded[0], size) * _butterworth_squared(round(rate_hz, 3), size)
+    return Trace(even.time, np.fft.irfft(spectrum, size)[pad : pad + count] + padded[0])
 
 
 def band_pass(wave: Waveform, centre_hz: float, half_width: float) -> Floats:
     """NHTSA's filter: elliptic, fifth order, 3 dB ripple, 60 dB stop band, forward and backward."""
-    return _both_ways(_elliptic(wave.rate_hz, centre_hz, half_width), wave.values.astype(np.float64), None)
+    sections, values = _elliptic(wave.rate_hz, centre_hz, half_width), wave.values.astype(np.float64)
+    return np.asarray(signal.sosfilt(sections, signal.sosfilt(sections, values - values[0])[::-1])[::-1])
+
+
+def decimated(wave: Waveform, factor: int) -> Waveform:
+    """Every so-manyth sample, after a linear-phase low-pass that keeps 0.35 of the new rate unaliased.
+
+    The filter runs as small matrix products, several times faster than `resample_poly`.
+    """
+    width = _TAPS_A_PHASE * factor
+    if factor < 3 or len(wave.values) < 2 * width:
+        return wave
+    rows, taps = wave.values[: len(wave.values) // width * width].reshape(-1, width), _banded_taps(factor)
+    products = np.empty((len(rows), taps.shape[1]), np.float32)
+    block = max(2**18 // taps.size, 1)  # small enough that BLAS starts no threads
+    for first in range(0, len(rows), block):
+        np.matmul(rows[first : first + block], taps, out=products[first : first + block])
+    # Each output's taps begin in one row and end in the next.
+    values = (products[:-1, :_TAPS_A_PHASE] + products[1:, _TAPS_A_PHASE:]).ravel()
+    return Waveform(wave.rate_hz / factor, values, wave.start_s + (width - 1) / 2 / wave.rate_hz)
 
 
 def settling_s(centre_hz: float, half_width: float) -> float:
     """How far from a cut end the band-pass gives what it would on the whole track."""
-    return 30 / (centre_hz * half_width)
+    return 20 / (centre_hz * half_width)
 
 
-def _both_ways(sections: Floats, values: Floats, resting: float | None) -> Floats:
-    """Starts from rest at the first value, which a low-pass restores and a band-pass drops."""
-    forward = signal.sosfilt(sections, values - values[0])
-    if resting is None:
-        return np.asarray(signal.sosfilt(sections, forward[::-1])[::-1])
-    return np.asarray(signal.sosfilt(sections, forward[::-1] - forward[-1])[::-1] + forward[-1] + resting)
+@lru_cache(maxsize=16)
+def _banded_taps(factor: int) -> Floats32:
+    width = _TAPS_A_PHASE * factor
+    taps = signal.firwin(width, 1 / factor, window=("kaiser", 6))
+    shifted = np.stack([np.pad(taps, (shift, width - shift)) for shift in range(0, width, factor)], axis=1)
+    return np.ascontiguousarray(np.hstack((shifted[:width], shifted[width:])), np.float32)
 
 
-@lru_cache(maxsize=64)
-def _butterworth(rate_hz: float) -> Floats:
-    return signal.butter(6, LOW_PASS_HZ, fs=rate_hz, output="sos")
+@lru_cache(maxsize=256)
+def _butterworth_squared(rate_hz: float, size: int) -> Floats:
+    warped = np.tan(np.pi * np.fft.rfftfreq(size)) / np.tan(np.pi * LOW_PASS_HZ / rate_hz)
+    return np.asarray(1 / (1 + warped**12))
 
 
 @lru_cache(maxsize=256)

@@ -4,6 +4,7 @@ import numpy as np
 
 from trackside_processors.choices import LAMP_CONTRAST, ONSET_LEVEL
 from trackside_processors.signals.onset import Onset
+from trackside_processors.signals.traces import quantile
 from trackside_schemas.recording import Floats, Waveform
 
 _AVERAGE_S = 0.02  # a whole number of periods of 50 Hz and 100 Hz flicker
@@ -24,10 +25,10 @@ def lamp_onset(wave: Waveform, start_s: float, until_s: float) -> Onset | None:
     rises = means[span:] - means[:-span]  # rises[i] compares values[i:][:width] with those `span` later
     steps = np.abs(np.diff(values))
     # A coarse converter can hide the noise, but then a single count is no lamp either.
-    noise = _quantile(steps, 0.5) / 0.954
+    noise = quantile(steps[::3], 0.5) / 0.954
     if noise == 0 and len(counts := np.unique(steps[steps > 0])) > 1:
         noise = counts[0] / 3 if counts[0] < counts[-1] / 2 else 0.0
-    drift = _quantile(np.abs(rises), 0.3) * 12
+    drift = quantile(np.abs(rises[::5]), 0.3) * 12
     clear = rises > max(LAMP_CONTRAST * noise, drift, 1e-6 * float(np.abs(values).max()))
     for first, last in np.flatnonzero(np.diff(clear, prepend=False, append=False)).reshape(-1, 2):
         best = first + int(rises[first:last].argmax())
@@ -51,12 +52,7 @@ def _first_sustained(excess: Floats, level: float) -> float:
 def _is_recovery(means: Floats, best: int, span: int, level: float, rate_hz: float) -> bool:
     """Whether the light only returns to where it long was, as after a passing shadow."""
     before = means[max(best - round(LOOK_BACK_S * rate_hz), 0) : best + 1]
-    return bool(_quantile(before, 0.35) > means[best + span] - level / 2)
-
-
-def _quantile(values: Floats, share: float) -> float:
-    place = int(share * len(values))
-    return float(np.partition(values, place)[place])
+    return bool(quantile(before, 0.35) > means[best + span] - level / 2)
 
 
 def _at_most_2_khz(wave: Waveform) -> Waveform:

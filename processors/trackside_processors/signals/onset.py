@@ -10,7 +10,7 @@ from trackside_processors.signals.filters import band_pass, settling_s
 from trackside_processors.signals.tone import Tone
 from trackside_schemas.recording import Floats, Waveform
 
-_LEVEL_FRAMES = 8  # the alert's own level is that of its opening, as some alerts swell
+_LEVEL_FRAMES = 6  # the alert's own level is that of its opening, as some alerts swell
 
 
 @dataclass(frozen=True)
@@ -32,26 +32,25 @@ def tone_onset(wave: Waveform, tone: Tone, centre_hz: float, half_width: float, 
     def index(time_s: float) -> int:
         return min(max(round((time_s - around.start_s) * wave.rate_hz), 0), len(around.values) - 1)
 
+    period = max(round(wave.rate_hz / centre_hz), 2)
+    cycles = rectified[: len(rectified) // period * period].reshape(-1, period)
+    reach = max(round(tone.frame_s * centre_hz / 4), 1)
+    sounding = np.concatenate([cycles[max(index(t) // period - reach, 0) :][: 2 * reach] for t in opening])
+    level = _sounding_level(sounding.max(axis=1))
     first = index(earliest)
     rectified = rectified[first : index(latest) + 1]
-    crests = envelope(rectified, wave.rate_hz, centre_hz)
-    reach = max(round(tone.frame_s * wave.rate_hz / 4), 1)
-    sounding = np.concatenate([crests[max(index(t) - first - reach, 0) :][: 2 * reach] for t in opening])
-    level = sounding_level(sounding)
     threshold = ONSET_LEVEL * level
     # A click just before the alert crosses too. The alert's crossing is the one that stays up.
-    lead_in = np.minimum(crests[: index(tone.start_s + tone.frame_s / 2) - first + 1], level) - threshold
+    crests = ndimage.maximum_filter1d(
+        rectified[: index(tone.start_s + tone.frame_s / 2) - first + 1], period | 1
+    )
+    lead_in = np.minimum(crests, level) - threshold
     rise = int(np.concatenate(([0.0], np.cumsum(lead_in))).argmin())
     crossed = rise + int((rectified[rise:] >= threshold).argmax()) if rise < len(rectified) else rise
     return Onset(max(around.start_s + (first + crossed) / wave.rate_hz, start_s), level, tone, centre_hz)
 
 
-def envelope(rectified: Floats, rate_hz: float, centre_hz: float) -> Floats:
-    """The crests of a rectified tone."""
-    return np.asarray(ndimage.maximum_filter1d(rectified, round(rate_hz / centre_hz) | 1))
-
-
-def sounding_level(crests: Floats) -> float:
+def _sounding_level(crests: Floats) -> float:
     """The level while the tone is on, whatever its duty cycle and the filter's overshoot."""
     ranked = np.sort(crests)
     sounding = ranked[ranked.searchsorted(ranked[len(ranked) * 9 // 10] / 2) :]

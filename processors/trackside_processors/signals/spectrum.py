@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, signal
 
+from trackside_processors.signals.filters import decimated
 from trackside_schemas.recording import Floats, Floats32, Waveform
 
 Indices = NDArray[np.intp]
@@ -35,15 +36,18 @@ class Spectrogram:
     @classmethod
     def of(cls, wave: Waveform, frame_s: float, hops: int, top_hz: float) -> "Spectrogram":
         """Hann frames that overlap `hops` deep, with the bins up to a little above `top_hz`."""
+        wave = decimated(wave, int(wave.rate_hz / (2.5 * top_hz)))
         size = fft.next_fast_len(max(round(frame_s * wave.rate_hz), 16), real=True)
         hop, bin_hz = size // hops, wave.rate_hz / size
         values = np.pad(wave.values, (0, size - len(wave.values))) if len(wave.values) < size else wave.values
         frames = sliding_window_view(values, size)[::hop]
         bins = min(round(top_hz / bin_hz) + 16, size // 2 + 1)
         power = np.empty((len(frames), bins), np.float32)
-        for first in range(0, len(frames), 32):  # a block at a time stays in the processor's cache
-            spectra = fft.rfft(frames[first : first + 32] * _hann(size), overwrite_x=True)[:, :bins]
-            power[first : first + 32] = spectra.real**2 + spectra.imag**2
+        for first in range(
+            0, len(frames), block := max(2**15 // size, 1)
+        ):  # a block at a time stays in the processor's cache
+            spectra = fft.rfft(frames[first : first + block] * _hann(size), overwrite_x=True)[:, :bins]
+            power[first : first + block] = spectra.real**2 + spectra.imag**2
         # The floor stands in for the noise that a synthetic signal lacks.
         power += max(float(power[:, 2:].max()) * 1e-9, 1e-30)
         return cls(power, bin_hz, wave.start_s + size / 2 / wave.rate_hz, hop / wave.rate_hz)

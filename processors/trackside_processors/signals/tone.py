@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trackside_processors.signals.spectrum import Indices, Lines, Spectrogram
+from trackside_processors.signals.traces import quantile
 from trackside_schemas.recording import Floats, Waveform
 
 
@@ -82,7 +83,8 @@ def find_tones(
     times, pitches = view.time_s(lines.frame), lines.bin * view.bin_hz
     unclaimed = (pitches >= low) & (pitches <= high) & (times >= start_s) & (times <= until_s + frame_s)
     for seed in np.flatnonzero(unclaimed):
-        if unclaimed[seed] and (tone := _tone_from(view, lines, int(seed), sense, frame_s)):
+        tone = _tone_from(view, lines, int(seed), sense, frame_s) if unclaimed[seed] else None
+        if tone and low <= tone.frequency_hz <= high:
             same_pitch = np.abs(pitches - tone.frequency_hz) < view.bin_hz
             if tone.overtone or not tone.slight:
                 unclaimed &= ~(same_pitch & (times <= tone.heard_s[-1]))
@@ -101,9 +103,11 @@ def _tone_from(view: Spectrogram, lines: Lines, seed: int, sense: Sense, frame_s
     if len(members) < _FEWEST_FRAMES or _glides_in(lines, seed):
         return None
     frames, at = lines.frame[members], round(lines.bin[seed])
-    level = float(np.median(lines.power[members[:_SURE_FRAMES]]))
+    level = quantile(lines.power[members[:_SURE_FRAMES]], 0.5)
+    if lines.power[seed] < level / 6:
+        return None
     background = view.background(frames[0], _HISTORY_FRAMES)
-    if lines.power[seed] < level / 6 or level < _RISE * background[at - 1 : at + 2].mean():
+    if level < _RISE * background[at - 1 : at + 2].mean():
         return None
     # A stray line shortly before an alert must not borrow the alert's credit.
     pauses = np.flatnonzero(np.diff(frames) * view.hop_s > max(_PULSE_PAUSE_S, frame_s))
@@ -113,16 +117,17 @@ def _tone_from(view: Spectrogram, lines: Lines, seed: int, sense: Sense, frame_s
     louder = _louder_lines(view, opening, background, at)
     if len(louder) and len(opening) < _SURE_FRAMES:
         return None
-    pitch = float(np.average(lines.bin[members], weights=lines.power[members]))
+    pitch = float(lines.bin[members] @ lines.power[members] / lines.power[members].sum())
     multiples = pitch / louder[louder < 0.8 * pitch]
     prominence_db = 10 * np.log10(lines.prominence[members])
+    overtone = bool((np.abs(multiples / np.round(multiples) - 1) < 0.015).any())
     return Tone(
         frequency_hz=pitch * view.bin_hz,
-        above_noise_db=float(np.median(prominence_db)),
-        heard_s=view.time_s(frames),
+        above_noise_db=quantile(prominence_db, 0.5),
+        heard_s=view.time_s(opening if overtone else frames),  # what follows a pause may be the alert itself
         frame_s=frame_s,
         slight=bool((prominence_db - 10).sum() < sense.evidence_db),
-        overtone=bool((np.abs(multiples / np.round(multiples) - 1) < 0.015).any()),
+        overtone=overtone,
         power=level,
     )
 

@@ -1,8 +1,11 @@
 """Reading a trace: values between samples, stretches, crossings and holes."""
 
-import numpy as np
+from typing import Any
 
-from trackside_schemas.recording import Signal, Trace, Waveform
+import numpy as np
+from numpy.typing import NDArray
+
+from trackside_schemas.recording import Signal, Trace
 
 # Absorbs the rounding of unit conversions and of decimal timestamps, and nothing that can be measured.
 EPSILON = 1e-9
@@ -10,15 +13,21 @@ EPSILON = 1e-9
 
 def measured(signal: Signal) -> Trace:
     """The signal without its lost samples."""
-    finite = np.isfinite(signal.values)
-    if isinstance(signal, Trace) and finite.all():
+    if isinstance(signal, Trace) and signal.intact:
         return signal
+    finite = np.isfinite(signal.values)
     return Trace(signal.time[finite], signal.values[finite].astype(np.float64))
+
+
+def quantile(values: NDArray[Any], share: float) -> float:
+    """One of the values. NumPy's own interpolates, and takes ten times as long over a short array."""
+    place = int(share * len(values))
+    return float(np.partition(values, place)[place])
 
 
 def evenly_sampled(trace: Trace) -> Trace:
     """The trace at its usual rate, with straight lines across any hole."""
-    steps = np.diff(trace.time)
+    steps = trace.time[1:] - trace.time[:-1]
     if len(steps) < 2 or steps.max() < 1.2 * steps.min():
         return trace
     # The bound keeps a burst of close timestamps from asking for an enormous array.
@@ -36,7 +45,7 @@ def value_at(trace: Trace, time_s: float, *, stepped: bool = False) -> float:
 def stretch(trace: Trace, start_s: float, end_s: float, *, stepped: bool = False) -> Trace:
     """The samples between two instants, and the values at both."""
     first, last = trace.time.searchsorted((start_s + EPSILON, end_s - EPSILON))
-    at_start, at_end = (value_at(trace, time_s, stepped=stepped) for time_s in (start_s, end_s))
+    at_start, at_end = value_at(trace, start_s, stepped=stepped), value_at(trace, end_s, stepped=stepped)
     return Trace(
         np.concatenate(([start_s], trace.time[first:last], [end_s])),
         np.concatenate(([at_start], trace.values[first:last], [at_end])),
@@ -86,9 +95,9 @@ def time_above(trace: Trace, level: float) -> float:
 
 def first_hole(signal: Signal, start_s: float, end_s: float, longest_s: float) -> tuple[float, float] | None:
     """The ends of the first gap longer than `longest_s` that reaches into the stretch."""
-    if isinstance(signal, Waveform) and signal.rate_hz * longest_s >= 1:
-        near = signal.between(start_s - 2 * longest_s, end_s + 2 * longest_s)
-        if np.isfinite(near.values).all():
+    if signal.intact:
+        time = signal.time if isinstance(signal, Trace) else np.array([0, 1 / signal.rate_hz])
+        if (time[1:] - time[:-1]).max(initial=0) <= longest_s:
             return None
     time = np.concatenate(([signal.start_s], measured(signal).time, [signal.end_s]))
     # Timestamps saved in single precision or to six figures are a few microseconds off.

@@ -9,7 +9,7 @@ from trackside_schemas.recording import Signal, Waveform
 
 def as_waveform(signal: Signal) -> Waveform:
     """The signal evenly sampled, with straight lines across lost samples."""
-    if isinstance(signal, Waveform) and np.isfinite(signal.values).all():
+    if isinstance(signal, Waveform) and signal.intact:
         return signal
     trace = measured(signal)
     if len(trace.values) < 2:

@@ -3,7 +3,7 @@
 It changes three things about the `kafka://` transport:
 
 - An agent gets a partition's whole fetch as one event. Faust's cost is per event, not per byte.
-- A fetch waits 20 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
+- A fetch gathers messages for 30 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
 - The agents keep their own offsets. Faust's acknowledgements can commit past a run that is still open, and
   around a rebalance it drops fetched messages; a `Cursor` notices that, and fetches them again.
 """
@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import aiokafka.conn
 import faust
 from aiokafka.errors import KafkaError
 from aiokafka.structs import OffsetAndMetadata, TopicPartition
@@ -26,8 +27,11 @@ from trackside_processors.stream.notices import Record
 
 log = logging.getLogger(__name__)
 _FAUST_LOG = logging.getLogger("faust")  # or these classes would chatter under our name
-FETCH_WAIT_MS = 20
+FETCH_WAIT_MS = 30
 _ALWAYS_NEW = 2**62  # Faust drops an event whose offset is below the last, even after a seek
+
+# At its default of 64 KiB, a connection stops and restarts reading dozens of times in each fetch.
+aiokafka.conn.READER_LIMIT = 2**24
 
 
 class Fetched(NamedTuple):
@@ -47,6 +51,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: Any) -> Any:
         consumer = super()._create_worker_consumer(transport)
         consumer._fetch_max_wait_ms = FETCH_WAIT_MS
+        consumer._fetch_min_bytes = 2**19  # or every single message would cost a fetch
         return consumer
 
 
@@ -54,7 +59,7 @@ class Consumer(driver.Consumer):
     logger = _FAUST_LOG
 
     def _new_consumer_thread(self) -> _Thread:
-        return _Thread(self, loop=self.loop, beacon=self.beacon)
+        return _Thread(self, loop=self.loop, thread_loop=type(self.loop)(), beacon=self.beacon)
 
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
         fetched = await super()._getmany(active_partitions, timeout)

@@ -42,6 +42,10 @@ class RunWindow:
             batches.append(batch)
         if info is None or self._check_failed:
             return
+        if self._check and self._checked_batches:
+            batch_s = self._check.elapsed_s / self._checked_batches
+            if 0 < len(batches) * batch_s < self._check.interval_s / 1.3:
+                return  # decoding them together with the next costs half as much
         self._checked_batches += len(batches)
         try:
             self._check = self._check or LiveCheck(info)

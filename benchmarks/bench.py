@@ -1,0 +1,54 @@
+"""Apache Kafka, and Trackside's services on it, for as long as a benchmark lasts."""
+
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psutil
+from confluent_kafka import Producer
+
+from deploy.kafka.cluster import Cluster
+from trackside.broker import connect
+from trackside.children import Child
+from trackside.settings import Settings
+from trackside_schemas.wire import Message
+
+
+class Bench:
+    def __init__(self, folder: Path, bootstrap: str, stack: ExitStack) -> None:
+        self.folder, self._stack = folder, stack
+        self.settings = Settings(data=folder / "data", bootstrap=bootstrap)
+        self.bus = connect(self.settings)
+        self._producer = Producer(self.bus.producer() | {"queue.buffering.max.kbytes": 65_536})
+
+    def start(self, name: str, command: list[str] | None = None) -> Child:
+        command = command or [sys.executable, "-m", "trackside", name]
+        child = Child(name, command, self.settings.environment(), log=self.folder / f"{name}.log")
+        child.start()
+        self._stack.callback(child.kill)
+        return child
+
+    def send(self, messages: Iterable[Message]) -> None:
+        for key, value, headers in messages:
+            while len(self._producer) > 1000:
+                self._producer.poll(0.005)
+            self._producer.produce(self.bus.topics.samples, value, key, headers=[*headers])
+        self._producer.poll(0)
+
+    def flush(self) -> None:
+        self._producer.flush()
+
+
+@contextmanager
+def bench() -> Iterator[Bench]:
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="trackside-bench-")))
+        yield Bench(folder, stack.enter_context(Cluster(folder / "kafka")).bootstrap, stack)
+
+
+def usage(child: Child) -> tuple[float, float]:
+    """A process's CPU seconds and resident megabytes."""
+    process = psutil.Process(child.pid)
+    return sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6

@@ -1,0 +1,132 @@
+"""Forty rigs in real time on Apache Kafka, with one worker and the sink: latency, CPU and memory."""
+
+import heapq
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from benchmarks import Row
+from benchmarks.bench import Bench, bench, usage
+from benchmarks.standard import SECONDS, Encoded, mix
+from trackside.children import Child
+from trackside_processors.evaluate import evaluate
+from trackside_schemas.batches import BATCH_SECONDS
+from trackside_schemas.events import Alert
+from trackside_schemas.verdict import Verdict
+from trackside_schemas.wire import Message
+from trackside_sinks.feed import Feed
+
+Key = tuple[str, int]
+
+
+@dataclass
+class _Day:
+    """When each run ended and broke its rule, and when a reader of the bus heard of it."""
+
+    on: Bench
+    runs: list[Encoded]
+    ended: dict[Key, float] = field(default_factory=dict)
+    breached: dict[Key, float] = field(default_factory=dict)
+    judged: dict[Key, float] = field(default_factory=dict)
+    called: dict[Key, float] = field(default_factory=dict)
+    over: threading.Event = field(default_factory=threading.Event)
+
+    def listen(self) -> None:
+        with Feed(self.on.bus, [Verdict, Alert]) as feed:
+            while not self.over.is_set():
+                for event in feed.poll(0.1):
+                    if isinstance(event, Verdict):
+                        self.judged.setdefault((event.rig, event.run), time.time())
+                    elif isinstance(event, Alert) and event.kind == "provisional":
+                        self.called.setdefault((event.rig, event.run), time.time())
+
+    def drive(self, name: str, rigs: int, runs_a_rig: int, speed: float = 1) -> list[Key]:
+        """Returns once every run has its verdict. The rigs are spread evenly over one run's length."""
+        verdicts = [evaluate(run.recording) for run in self.runs]
+        breaches = [next((c.breach_s for c in one.checks if c.status == "broken"), None) for one in verdicts]
+        began, keys = time.time(), list[Key]()
+
+        def rig(place: int) -> Iterator[tuple[float, Message]]:
+            start_s = began + place / rigs * (SECONDS + BATCH_SECONDS) / speed
+            for number in range(runs_a_rig):
+                which, key = (place + number) % len(self.runs), (f"{name}-{place}", number)
+                keys.append(key)
+                last = len(self.runs[which].batches)
+                self.ended[key] = start_s + last * BATCH_SECONDS / speed
+                if (breach_s := breaches[which]) is not None:
+                    self.breached[key] = start_s + breach_s / speed
+                for index, message in enumerate(self.runs[which].messages(*key)):
+                    yield start_s + min(index, last) * BATCH_SECONDS / speed, message
+                start_s = self.ended[key]
+
+        for due_s, message in heapq.merge(*map(rig, range(rigs)), key=lambda pair: pair[0]):
+            if (wait_s := due_s - time.time()) > 0:
+                time.sleep(wait_s)
+            self.on.send([message])
+        deadline = time.monotonic() + 300
+        while not all(key in self.judged for key in keys):
+            if time.monotonic() > deadline:
+                raise RuntimeError("the worker did not judge every run")
+            time.sleep(0.05)
+        return keys
+
+
+def measure(quick: bool = False) -> list[Row]:
+    runs_a_rig, more = (2, 4) if quick else (12, 40)
+    with bench() as on:
+        day, worker, sink = _Day(on, mix()), on.start("worker"), on.start("sink")
+        listener = threading.Thread(target=day.listen)
+        listener.start()
+        try:
+            day.drive("warm", 40, 1, speed=5)
+            _, few_cpu, few_mb = _driven(day, worker, "few", 4, runs_a_rig // 2)
+            keys, cpu, mb = _driven(day, worker, "rig", 40, runs_a_rig)
+            sink.kill()
+            day.drive("more", 40, more, speed=8)
+            _, _, last_mb = _driven(day, worker, "last", 40, 2)
+        finally:
+            day.over.set()
+            listener.join()
+    verdict_ms = [(day.judged[key] - day.ended[key]) * 1e3 for key in keys]
+    alert_ms = [
+        (day.called.get(key, np.inf) - day.breached[key]) * 1e3 for key in keys if key in day.breached
+    ]
+    return [
+        _latency("From a run's end to its verdict", verdict_ms, 150),
+        _latency("From a breach to its provisional alert", alert_ms, 500),
+        ("The worker's CPU at 40 rigs", f"{cpu * 40:.0%} of a core, so {1 / cpu:.0f} rigs a core", "", True),
+        ("The worker's memory at 40 rigs", f"{mb:.0f} MB", "500 MB", mb < 500),
+        (
+            f"The same, after {len(day.judged)} runs",
+            f"{last_mb:.0f} MB",
+            "within 10%",
+            last_mb < min(1.1 * mb, 500),
+        ),
+        ("Ten times the rigs: CPU", f"{10 * cpu / few_cpu:.1f} times", "12 times", cpu <= 1.2 * few_cpu),
+        ("Ten times the rigs: memory", f"{mb / few_mb:.1f} times", "12 times", mb <= 12 * few_mb),
+    ]
+
+
+def _driven(
+    day: _Day, worker: Child, name: str, rigs: int, runs_a_rig: int
+) -> tuple[list[Key], float, float]:
+    """The runs, the worker's CPU seconds for each second driven, and its highest memory."""
+    samples, done = [usage(worker)], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(1):
+            samples.append(usage(worker))
+
+    threading.Thread(target=watch, daemon=True).start()
+    keys = day.drive(name, rigs, runs_a_rig)
+    done.set()
+    return keys, (usage(worker)[0] - samples[0][0]) / (len(keys) * SECONDS), max(mb for _, mb in samples)
+
+
+def _latency(what: str, times_ms: list[float], target_ms: float) -> Row:
+    median, p99 = np.quantile(times_ms, (0.5, 0.99), method="higher")
+    result = f"p50 {median:.0f} ms, p99 {p99:.0f} ms, of {len(times_ms)}"
+    return f"{what}, 40 rigs", result, f"p99 {target_ms:.0f} ms", bool(p99 <= target_ms)
