@@ -1,7 +1,9 @@
 """The spool: on disk before the network, whole after a crash, and loud when the disk is full."""
 
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,6 +73,15 @@ def test_a_backlog_goes_in_few_large_messages(rig, tmp_path):
     spool = Spool(tmp_path)
     assert len(list(Outgoing(spool.takes()[0]).messages())) == 3
     spool.close()
+
+
+def test_a_spool_of_format_1_still_opens_whole(tmp_path):
+    (recording,) = spooled(
+        shutil.copytree(Path(__file__).parents[1] / "fixtures/spool-v1", tmp_path / "spool")
+    )
+    assert (recording.info.id, recording.info.source) == (("rig-1", "day", 1), "simulated")
+    values = {name: signal.values.tolist() for name, signal in recording.signals.items()}
+    assert values == {"range": [0.02] * 10, "gps_fix": [4] * 10, "light": [0.25] * 10}
 
 
 def test_a_spool_has_one_owner(rig, tmp_path):

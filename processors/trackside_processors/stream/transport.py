@@ -28,6 +28,7 @@ from trackside_processors.stream.notices import Record
 log = logging.getLogger(__name__)
 _FAUST_LOG = logging.getLogger("faust")  # or these classes would chatter under our name
 FETCH_WAIT_MS = 30
+_BACKLOG_MESSAGES = 100
 _ALWAYS_NEW = 2**62  # Faust drops an event whose offset is below the last, even after a seek
 
 # At its default of 64 KiB, a connection stops and restarts reading dozens of times in each fetch.
@@ -57,12 +58,17 @@ class _Thread(driver.AIOKafkaConsumerThread):
 
 class Consumer(driver.Consumer):
     logger = _FAUST_LOG
+    _next_fetch: asyncio.Future[Any] | None = None
 
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, thread_loop=type(self.loop)(), beacon=self.beacon)
 
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
-        fetched = await super()._getmany(active_partitions, timeout)
+        fetched = await (self._next_fetch or super()._getmany(active_partitions, timeout))
+        self._next_fetch = None
+        if sum(map(len, fetched.values())) > _BACKLOG_MESSAGES:
+            # The client's thread can then unpack the next fetch whenever judging lets go of the GIL.
+            self._next_fetch = asyncio.ensure_future(super()._getmany(active_partitions, timeout))
         return {tp: [records] for tp, records in fetched.items() if records}
 
     def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:

@@ -16,8 +16,7 @@ from trackside_schemas.verdict import Verdict
 from trackside_sinks.board.day import MAX_RIGS, Day
 from trackside_sinks.board.ledgers import SessionName
 from trackside_sinks.feed import Feed
-from trackside_sinks.store import Store, database, layout
-from trackside_sinks.store.snapshots import Snapshots
+from trackside_sinks.store import Store, database
 
 Link = Literal["live", "broker_lost", "store_only"]
 
@@ -40,7 +39,6 @@ _log = logging.getLogger(__name__)
 class Follower:
     def __init__(self, day: Day, store: Store, bus: Bus | None) -> None:
         self._day, self._store, self._bus = day, store, bus
-        self._snapshots = Snapshots(store.path / layout.RESULTS)
         self._generation = -1
         self._changed_at = dt.datetime.min
         self._store_fault: str | None = None
@@ -95,7 +93,7 @@ class Follower:
 
     def _look_at_store(self) -> None:
         try:
-            generation = self._snapshots.listing().generation
+            generation = self._store.generation
             if generation != self._generation or self.fault:
                 self._read_store()
             self._generation, self._store_fault = generation, None

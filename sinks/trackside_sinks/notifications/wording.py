@@ -12,7 +12,7 @@ HEADINGS: dict[AlertKind, str] = {
     "confirmed": "Call confirmed",
     "withdrawn": "Call withdrawn",
     "invalid_run": "Invalid run",
-    "dead_sensor": "Dead sensor",
+    "dead_sensor": "Sensor fault",
     "gps_lost": "RTK fix lost",
     "rig_silent": "Rig silent",
     "repeated_fault": "Same fault again",

@@ -42,6 +42,11 @@ class Store:
             self._create()
         layout.check_marker(self.path)
 
+    @property
+    def generation(self) -> int:
+        """Rises whenever the results change. Far cheaper to ask than any query."""
+        return self._snapshots.listing().generation
+
     def add(self, entries: Iterable[Entry]) -> list[Entry]:
         """Keeps all of the entries or none, durably, and returns those that were news.
 
