@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 
 from trackside import terminal
-from trackside.service import interrupt_on_sigterm
+from trackside.service import interrupt_on_signals
 
 NAMES = ("judging", "backlog", "live", "report", "store")
 
@@ -16,7 +16,7 @@ args = parser.parse_args()
 if unknown := set(args.names) - set(NAMES):
     parser.error(f"there is no benchmark {min(unknown)!r}")
 
-interrupt_on_sigterm()
+interrupt_on_signals()
 all_met = True
 for name in args.names or NAMES:
     rows = import_module(f"benchmarks.{name}").measure(args.quick)

@@ -17,9 +17,9 @@ from trackside_schemas.errors import BusError
 _PATIENCE_S = 15.0
 
 
-def connect(settings: Settings, bootstrap: str | None = None) -> Bus:
+def connect(settings: Settings) -> Bus:
     """Checks that the broker answers and accepts us, and creates the topics. Raises BusError."""
-    bus, errors = settings.bus(bootstrap), list[KafkaError]()
+    bus, errors = settings.bus(), list[KafkaError]()
     configuration = bus.librdkafka()
     configuration["error_cb"] = errors.append
     try:
@@ -81,7 +81,7 @@ def _topic_config(days: int, copies: int) -> dict[str, str]:
 def is_free(port: int) -> bool:
     try:
         socket.create_server(("127.0.0.1", port)).close()
-    except OSError:
+    except (OSError, OverflowError):
         return False
     return True
 
@@ -112,7 +112,7 @@ class EmbeddedBroker(Child):
     def start(self) -> None:
         """Blocks until it accepts connections. Raises BusError."""
         if not is_free(self._port):
-            raise BusError(f"something already listens on {self.bootstrap}; stop it, or give --broker-port")
+            raise BusError(f"the broker cannot listen on {self.bootstrap}; give it another --broker-port")
         super().start()
         deadline = time.monotonic() + _PATIENCE_S
         while not self._answers():

@@ -61,7 +61,7 @@ class DemoDay:
                     else:
                         self._pause(0)
                         rig.publish(recording)
-                drain(rig, settings, lambda: self._pause(0))
+                drain(rig, lambda: self._pause(0))
 
     def _pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):

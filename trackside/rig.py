@@ -15,7 +15,6 @@ from trackside_producers.publisher import Publisher
 from trackside_producers.recorder import Run
 from trackside_producers.spool import Spool
 from trackside_schemas.batches import BATCH_SECONDS, cut
-from trackside_schemas.channels import CHANNELS
 from trackside_schemas.errors import InputError
 from trackside_schemas.recording import Recording
 from trackside_schemas.run import RunInfo
@@ -31,7 +30,7 @@ class Rig:
         bus = settings.bus()
         self._spool = Spool(settings.spool)
         for path in self._spool.damaged:
-            terminal.warn(f"{path}: the disk has damaged this run; what could be read of it is being sent")
+            terminal.warn(f"{path}: the disk has damaged this run, which becomes a data error")
         self._publisher = Publisher(self._spool, bus, settings.resend_after)
         self._publisher.start()
 
@@ -61,14 +60,26 @@ class Rig:
     def replay(
         self, recording: Recording, speed: float = 1.0, *, sleep: Callable[[float], None] = time.sleep
     ) -> Take:
-        """Sends a recording as if it were being driven now. Blocks for as long as it lasts."""
-        began = time.monotonic()
-        with self.run(recording.info) as run:
+        """Sends a recording as if it were being driven now. Blocks for as long as it lasts.
+
+        An interrupted replay is never ended, so that its stump cannot outrank the next, whole one.
+        """
+        self._check_health()
+        recording.check_limits()
+        take = Take(_checked(recording.info, {}).id, f"{recording.fingerprint}-live")
+        if self._spool.holds(take):
+            return take
+        began, writer = time.monotonic(), self._spool.begin(recording.info, take.id)
+        try:
             for stretch in cut(recording.signals, BATCH_SECONDS):
                 due_s = (max(signal.end_s for signal in stretch.values()) - recording.start_s) / speed
                 sleep(max(began + due_s - time.monotonic(), 0))
-                run.send(None, **{name: one for name, one in stretch.items() if name in CHANNELS})
-        return run.take
+                writer.write(stretch)
+            writer.end()
+        except BaseException:
+            self._spool.discard(writer)
+            raise
+        return take
 
     @property
     def pending(self) -> int:

@@ -24,10 +24,10 @@ def send_recordings(recordings: Iterable[Recording], settings: Settings, *, real
                 rig.replay(recording)
             else:
                 rig.publish(recording)
-        drain(rig, settings)
+        drain(rig)
 
 
-def drain(rig: Rig, settings: Settings, tend: Callable[[], None] = lambda: None, down_to: int = 0) -> None:
+def drain(rig: Rig, tend: Callable[[], None] = lambda: None, down_to: int = 0) -> None:
     """Waits for the spool to empty, for as long as it keeps getting emptier."""
     pending, progressed_at, warned = rig.pending, time.monotonic(), False
     while rig.pending > down_to:
@@ -37,7 +37,7 @@ def drain(rig: Rig, settings: Settings, tend: Callable[[], None] = lambda: None,
             pending, progressed_at = rig.pending, time.monotonic()
         waited_s, cause = time.monotonic() - progressed_at, rig.trouble or "are a worker and a sink running?"
         if waited_s > _PATIENCE_S:
-            raise BusError(f"{pending} runs are not stored ({cause}); they are safe in {settings.spool}")
+            raise BusError(f"{pending} runs are not stored ({cause}); mend that, and give the command again")
         if waited_s > _PATIENCE_S / 4 and not warned:
             terminal.warn(f"still waiting for {pending} runs to be stored; {cause}")
             warned = True

@@ -17,6 +17,7 @@ from trackside.terminal import plain
 from trackside_schemas.errors import InputError
 
 _STALE_S = 20.0
+INTERRUPTED = threading.Event()  # a KeyboardInterrupt inside a Kafka client's callback can be swallowed
 
 
 class Service:
@@ -55,9 +56,15 @@ def service(name: str, settings: Settings) -> Iterator[Service]:
             server.server_close()
 
 
-def interrupt_on_sigterm() -> None:
+def interrupt_on_signals() -> None:
     """Lets a command that is no service clean up on SIGTERM as it does on Ctrl-C."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+    def interrupt(*_: object) -> None:
+        INTERRUPTED.set()
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, interrupt)
 
 
 def log_to_stderr(name: str, settings: Settings) -> None:

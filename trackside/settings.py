@@ -46,9 +46,9 @@ class Settings(Struct, frozen=True, kw_only=True):
     def __repr__(self) -> str:
         return "Settings(...)"  # some are secrets
 
-    def bus(self, bootstrap: str | None = None) -> Bus:
+    def bus(self) -> Bus:
         """Raises InputError when no broker is named."""
-        if not (address := bootstrap or self.bootstrap):
+        if not (address := self.bootstrap):
             raise InputError("no broker is named; give --bootstrap HOST:PORT (`trackside up` prints one)")
         return Bus(
             address, Topics(self.topic_prefix), self.partitions, self.tls, self.tls_ca, self.tls_cert,
@@ -128,5 +128,5 @@ def _convert(value: Any, kind: Any, place: str) -> Any:
         return value  # a lax conversion would read the password "null" as none
     try:
         return msgspec.convert(value, kind, strict=False, dec_hook=lambda _, text: Path(text).expanduser())
-    except msgspec.ValidationError as error:
+    except (msgspec.ValidationError, RuntimeError) as error:  # the latter for an unknown ~user
         raise InputError(f"{place}: {error}; docs/settings.md lists what each setting takes") from None

@@ -2,11 +2,11 @@
 
 from trackside.broker import connect
 from trackside.settings import Settings
-from trackside.stack import running_bootstrap
+from trackside.stack import joined_to_running
 from trackside_schemas.bus import Bus
 
 
 def find_bus(settings: Settings) -> Bus | None:
     """The broker that is named, else that of an `up` on this store, else None. Raises BusError."""
-    bootstrap = settings.bootstrap or running_bootstrap(settings.data)
-    return connect(settings, bootstrap) if bootstrap else None
+    settings = joined_to_running(settings)
+    return connect(settings) if settings.bootstrap else None

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.faults.campaign import Campaign, Plan
-from trackside.service import interrupt_on_sigterm
+from trackside.service import interrupt_on_signals
 from trackside.terminal import say
 
 FULL = Plan(rigs=8, runs_a_rig=65, faults=60)
@@ -23,7 +23,7 @@ args = parser.parse_args()
 if args.keep and args.keep.exists():
     parser.error(f"{args.keep} exists; name a new folder")
 
-interrupt_on_sigterm()
+interrupt_on_signals()
 plan = replace(SHORT if args.short else FULL, seed=args.seed)
 with tempfile.TemporaryDirectory(prefix="trackside-faults-") as scratch:
     campaign = Campaign(plan, (args.keep or Path(scratch)).resolve(), say)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from deploy.kafka.cluster import USER, Cluster
-from trackside.service import interrupt_on_sigterm
+from trackside.service import interrupt_on_signals
 from trackside_schemas.errors import TracksideError
 
 parser = argparse.ArgumentParser("python -m deploy.kafka", description=__doc__)
@@ -20,7 +20,7 @@ parser.add_argument("--port", type=int, default=9092, help="the first node's; it
 parser.add_argument("--data", type=Path, help="where Kafka keeps its logs (default: kafka-data/NODES)")
 args = parser.parse_args()
 
-interrupt_on_sigterm()
+interrupt_on_signals()
 password = os.environ.get("TRACKSIDE_SASL_PASSWORD")
 print("Starting Apache Kafka; the first time, Maven fetches its jars.", flush=True)
 try:

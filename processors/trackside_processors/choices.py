@@ -46,7 +46,11 @@ PEDAL_FORCE_N = choice("Pedal", 11, "The brake pedal is applied above {} N.")
 THROTTLE_RELEASED = choice("Throttle", 0.02, "The throttle is released at or below {} of its travel.")
 STOPPED_MPS = choice("Standstill", 0.1, "A vehicle has stopped below {} m/s.")
 POV_BRAKING_MPS2 = choice(
-    "POV braking", 0.05, "POV braking begins at the rising edge of `pov_brake`; without it, at {} g.", unit=G
+    "POV braking",
+    0.05,
+    "POV braking begins at the rising edge of `pov_brake`; without it, where the deceleration last"
+    " passes {} g on its way to twice that.",
+    unit=G,
 )
 ONSET_LEVEL = choice(
     "Onset threshold",
@@ -67,7 +71,10 @@ SAME_ALERT_S = choice(
     " alert. If none is, the run is a data error.",
 )
 LAMP_CONTRAST = choice(
-    "Lamp", 6, "A lamp is seen when the light rises within 50 ms by {} times the sensor's noise."
+    "Lamp",
+    6,
+    "A lamp is seen when the light rises within 50 ms by {} times the sensor's noise, and stays up"
+    " for 40 ms. The end of a passing shadow is no lamp.",
 )
 RECOGNITION_S = choice(
     "Listening on",

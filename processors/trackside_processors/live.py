@@ -145,8 +145,8 @@ def _joined(old: Signal | None, new: Signal) -> Signal:
         )
     if isinstance(old, Waveform) and isinstance(new, Waveform) and old.rate_hz == new.rate_hz:
         missing = round((new.start_s - old.end_s) * new.rate_hz) - 1
-        if 0 <= missing < _WAVES_KEPT_S * new.rate_hz:
+        if -0.005 * new.rate_hz <= missing < _WAVES_KEPT_S * new.rate_hz:
             kept = old.between(new.start_s - _WAVES_KEPT_S, np.inf)
-            hole = np.full(missing, np.nan, np.float32)
+            hole = np.full(max(missing, 0), np.nan, np.float32)
             return Waveform(new.rate_hz, np.concatenate((kept.values, hole, new.values)), kept.start_s)
     return new

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 
 from trackside_producers.spool import BATCH, END, START, Spooled
 from trackside_schemas import wire
@@ -22,6 +23,10 @@ class Outgoing:
 
     def messages(self) -> Iterator[wire.Message]:
         """What has been written since the last call. Batches that have piled up share a message."""
+        with suppress(FileNotFoundError):  # the take has been discarded
+            yield from self._read()
+
+    def _read(self) -> Iterator[wire.Message]:
         live = not self.spooled.ended
         if (durable := self._make_durable() if live else None) == self._position:
             return

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trackside_producers.spool import TakeWriter
-from trackside_schemas.batches import cut
+from trackside_schemas.batches import CLOCK_SLACK_S, cut
 from trackside_schemas.channels import CHANNELS
 from trackside_schemas.errors import InputError, SpoolError
 from trackside_schemas.limits import MAX_RUN_BATCHES, MAX_RUN_BYTES, MAX_RUN_SECONDS
@@ -19,7 +19,7 @@ class Run:
     """A run being recorded. Leaving the `with` block ends it, whether or not by an exception."""
 
     def __init__(self, writer: TakeWriter) -> None:
-        self.info, self.take = writer.spooled.info, writer.spooled.take
+        self.info = writer.spooled.info
         self._writer = writer
         self._first: dict[str, Signal] = {}
         self._last_s: dict[str, float] = {}
@@ -98,9 +98,9 @@ def _misfit(signal: Signal, first: Signal, last_s: float) -> str | None:
         return "changes its rate or its kind in mid-run"
     if not np.isfinite((signal.start_s, signal.end_s)).all():
         return "has a time that is not a number"
-    step_s = 0.5 / signal.rate_hz if isinstance(signal, Waveform) else 0.0
-    if signal.start_s <= last_s + step_s or (
-        isinstance(signal, Trace) and not (np.diff(signal.time) > 0).all()
-    ):
+    follows = signal.start_s > last_s
+    if isinstance(signal, Waveform):
+        follows = signal.start_s > last_s - CLOCK_SLACK_S and signal.end_s > last_s
+    if not follows or (isinstance(signal, Trace) and not (np.diff(signal.time) > 0).all()):
         return f"goes back in time near {signal.start_s:.4f} s; each sample must follow the one before"
     return None

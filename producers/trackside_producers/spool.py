@@ -1,5 +1,6 @@
 """The rig's spool: a journal for each take, kept on disk until the store is known to hold it."""
 
+import shutil
 import threading
 import time
 from collections import deque
@@ -15,7 +16,7 @@ from filelock import FileLock, Timeout
 from trackside_schemas.batches import to_batch
 from trackside_schemas.errors import InputError, SpoolError
 from trackside_schemas.files import make_folder, sync_folder
-from trackside_schemas.journal import JournalWriter, read_journal
+from trackside_schemas.journal import FIRST_RECORD, JournalWriter, is_damaged, read_journal
 from trackside_schemas.limits import MAX_INFO_BYTES
 from trackside_schemas.recording import Signal
 from trackside_schemas.run import RunInfo
@@ -38,7 +39,7 @@ class Spool:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.changed = threading.Event()
-        self.damaged: list[Path] = []  # set aside on opening, and never sent
+        self.damaged: list[Path] = []  # copies, made on opening
         self._takes: dict[Take, Spooled] = {}
         self._guard = threading.Lock()
         self._owner = FileLock(folder / "lock", timeout=0, thread_local=False)
@@ -91,6 +92,13 @@ class Spool:
                 spooled.path.unlink(missing_ok=True)
                 del self._takes[take]
 
+    def discard(self, writer: "TakeWriter") -> None:
+        """Drops a take without ending it, so that the same take can be sent whole later."""
+        writer.close()
+        with self._guard:
+            self._takes.pop(writer.spooled.take, None)
+        writer.spooled.path.unlink(missing_ok=True)
+
     def close(self) -> None:
         self._owner.release()
 
@@ -102,20 +110,18 @@ class Spool:
     def _recover(self, path: Path) -> None:
         """Closes a take that a crash left open. It is judged on what was recorded."""
         records = read_journal(path)
-        if (first := next(records, None)) is None:
-            if path.stat().st_size > MAX_INFO_BYTES:
-                self.damaged.append(path.replace(path.with_suffix(".damaged")))
-            path.unlink(missing_ok=True)  # the crash came before the run had a name, let alone a sample
-            return
+        first = next(records, None)
         last = deque(chain([first], records), maxlen=1)[0]
+        ended = last is not None and last.kind == END
+        if damaged := not ended and is_damaged(path, last.end if last else FIRST_RECORD, END):
+            self.damaged.append(Path(shutil.copy(path, path.with_suffix(".damaged"))))
+        if first is None or last is None:
+            path.unlink()  # the crash came before the run had a name, let alone a sample
+            return
         take_id, info = msgspec.json.decode(first.payload, type=tuple[str, RunInfo])
-        if last.kind != END:
-            if path.stat().st_size - last.end > 2**20:
-                # More than one torn record: the disk has lost data. The tail may be worth a rescue.
-                self.damaged.append(path.with_suffix(".damaged"))
-                self.damaged[-1].write_bytes(path.read_bytes())
+        if not ended:
             journal = JournalWriter(path, keep=last.end)
-            journal.append(END, b"")
+            journal.append(END, b"The rig's disk has damaged the recording" if damaged else b"")
             journal.sync()
             journal.close()
         self._admit(Spooled(Take(info.id, take_id), info, path, ended=True))

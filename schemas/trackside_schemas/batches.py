@@ -28,6 +28,10 @@ BATCH_SCHEMA = pa.schema(
     ]
 )
 BATCH_SECONDS = 0.1
+# A sound card's clock drifts from the rig's. A waveform may stray this far before it is put right, by
+# dropping samples or leaving a hole.
+CLOCK_SLACK_S = 0.0009
+_WORST_OVERLAP_S = 0.005
 _Piece = tuple[float, float, NDArray[Any]]  # of a waveform: its start, rate and samples
 _MAX_BATCH_BYTES = MAX_MESSAGE_BYTES // 2
 
@@ -147,8 +151,11 @@ def _join_waves(pieces: list[_Piece], room: int) -> Waveform:
         if not abs(start - start_s) + len(samples) / rate <= MAX_RUN_SECONDS + 1:
             raise InputError(f"it lasts longer than the limit, {MAX_RUN_SECONDS} s")
         missing = round((start - start_s) * rate) - length
-        if missing < 0:
+        if -missing > max(2, _WORST_OVERLAP_S * rate):
             raise InputError(f"the samples from {start:.4f} s overlap those before them")
+        if abs(missing) <= CLOCK_SLACK_S * rate:
+            missing = 0
+        missing, samples = max(missing, 0), samples[max(-missing, 0) :]
         length += missing + len(samples)
         if length * 4 > room:
             raise InputError(f"the run holds more than the limit, {MAX_RUN_BYTES >> 20} MiB")

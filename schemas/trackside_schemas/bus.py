@@ -35,6 +35,10 @@ class Bus:
         for name in ("tls_ca", "tls_cert", "tls_key"):
             if (path := getattr(self, name)) and not path.is_file():
                 raise InputError(f"{name}: {path} is not a file; give the path of a PEM file")
+        try:
+            self.ssl_context()
+        except ssl.SSLError as error:
+            raise InputError(f"tls_ca, tls_cert and tls_key must be PEM files that match: {error}") from None
 
     @property
     def encrypted(self) -> bool:

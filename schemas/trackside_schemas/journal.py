@@ -57,15 +57,12 @@ class JournalWriter:
 
 
 def read_journal(path: Path, position: int = FIRST_RECORD) -> Iterator[Record]:
-    """The whole records from `position` on. Raises InputError for a file of another kind or version."""
+    """The sound records from `position` on. Raises InputError for a journal of a newer version."""
     with path.open("rb") as file:
-        if len(head := file.read(FIRST_RECORD)) < FIRST_RECORD:
+        if len(head := file.read(FIRST_RECORD)) < FIRST_RECORD or not head.startswith(_MAGIC):
             return
-        if head != _MAGIC + bytes([JOURNAL_VERSION]):
-            newer = head.startswith(_MAGIC)
-            raise InputError(
-                f"{path}: " + ("written by a newer Trackside; upgrade" if newer else "not a journal")
-            )
+        if head[-1] > JOURNAL_VERSION:
+            raise InputError(f"{path}: written by a newer Trackside; upgrade")
         size = os.fstat(file.fileno()).st_size
         file.seek(position)
         while position + _FRAME.size <= size:
@@ -74,3 +71,17 @@ def read_journal(path: Path, position: int = FIRST_RECORD) -> Iterator[Record]:
             if position > size or zlib.crc32(payload := file.read(length), zlib.crc32(kind)) != checksum:
                 return
             yield Record(kind, payload, position)
+
+
+def is_damaged(path: Path, position: int, last_kind: bytes) -> bool:
+    """Whether what follows the last sound record is more than the torn end that a crash leaves.
+
+    `last_kind` is that of the empty record with which a finished journal ends.
+    """
+    with path.open("rb") as file:
+        file.seek(position)
+        rest = file.read().rstrip(b"\0")
+    if len(rest) < _FRAME.size:
+        return False
+    finished = rest.endswith(_FRAME.pack(0, zlib.crc32(last_kind), last_kind))
+    return finished or _FRAME.size + _FRAME.unpack_from(rest)[0] < len(rest)

@@ -77,7 +77,7 @@ class Sink:
             consumer.close()
 
     def _group(self) -> str:
-        """Offsets belong to a store, so a new or restored store reads all that the broker still has."""
+        """Offsets belong to a store, so a new store reads all that the broker still has."""
         path = self._folder / "group"
         if not path.exists():
             with atomic_write(path) as file:
@@ -92,8 +92,10 @@ class Sink:
                 found = consumer.committed([TopicPartition(*one) for one in new], timeout=3)
                 if failed := next((one.error for one in found if one.error), None):
                     raise KafkaException(failed)
+                # Each commit notes the store's generation, which shows a store put back from a backup.
+                restored = max(int(one.metadata or 0) for one in found) > self._store.generation
                 for one in found:
-                    one.offset = one.offset if one.offset >= 0 else OFFSET_BEGINNING
+                    one.offset = OFFSET_BEGINNING if restored or one.offset < 0 else one.offset
                 consumer.incremental_assign(found)
                 self._partitions |= new
             lag = dict.fromkeys(topics, 0)
@@ -133,7 +135,9 @@ class Sink:
         try:
             sender.send(self._receipts())
             self._owed.clear()
-            if offsets := [TopicPartition(*one, offset) for one, offset in self._uncommitted.items()]:
+            if self._uncommitted:
+                note = str(self._store.generation)
+                offsets = [TopicPartition(*one, offset, note) for one, offset in self._uncommitted.items()]
                 consumer.commit(offsets=offsets, asynchronous=True)
             self._uncommitted.clear()
         except (BusError, KafkaException) as error:

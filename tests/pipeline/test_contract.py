@@ -1,6 +1,7 @@
 """What the pipeline promises, on the embedded broker and on Apache Kafka alike."""
 
 import json
+import shutil
 import urllib.request
 from contextlib import suppress
 
@@ -16,6 +17,7 @@ from trackside_schemas import wire
 from trackside_schemas.events import Alert, DeadLetter, Receipt, Standing
 from trackside_schemas.verdict import PARTIAL, Verdict
 from trackside_sinks.feed import publish
+from trackside_sinks.store import Store
 
 
 @pytest.fixture(scope="module")
@@ -157,6 +159,27 @@ def test_workers_and_the_sink_may_die_in_mid_run(bootstrap, tmp_path):
             )
         )
         assert not pipeline.events(Verdict, rig="rig-1", revision=PARTIAL)
+
+
+def test_a_store_put_back_from_a_backup_catches_up(bootstrap, tmp_path):
+    with Pipeline(tmp_path, bootstrap) as pipeline:
+        backup = shutil.copytree(
+            pipeline.store.path, tmp_path / "backup", ignore=shutil.ignore_patterns("sink")
+        )
+        pipeline.store_all([simulated(run=1)])
+        pipeline.store_all([simulated(run=2)])
+        pipeline.running("sink")[0].kill()
+        shutil.copytree(pipeline.store.path / "sink", backup / "sink")
+        pipeline.start("sink", data=backup)
+        until(lambda: len(Store(backup).ledger("rig-1", "day").entries) == 2)
+
+
+@pytest.mark.parametrize("codec", ["gzip", "lz4", "snappy", "zstd"])
+@pytest.mark.kafka
+def test_a_producer_may_compress(kafka, tmp_path, codec):
+    with Pipeline(tmp_path, kafka.bootstrap) as pipeline:
+        produce(pipeline.bus, messages(simulated()), **{"compression.type": codec})
+        assert stored(pipeline, simulated()) == evaluate(simulated())
 
 
 def test_a_rig_sends_again_what_no_receipt_came_for(bootstrap, tmp_path):

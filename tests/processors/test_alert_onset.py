@@ -191,3 +191,20 @@ def test_the_low_pass_has_no_delay_and_halves_10_hz(hz, gain):
     assert filtered.values[200:800] == pytest.approx(
         3 + gain * np.sin(2 * np.pi * hz * time[200:800]), abs=0.001
     )
+
+
+@pytest.mark.parametrize(("start", "end", "step"), [(6, 7, -0.1), (6, 7, -0.035), (6, 6.005, 0.4), (6, 6, 5)])
+def test_a_shadow_or_a_glint_is_no_lamp(start, end, step):
+    disturbance = step * ((start <= TIME) & (end >= TIME))
+    assert lamp_onset(Waveform(1000, lamp(None).values + disturbance), 2, 9) is None
+    assert lamp_onset(Waveform(1000, lamp(7.5).values + disturbance), 2, 9).time_s == pytest.approx(
+        7.5, abs=0.003
+    )
+
+
+@pytest.mark.parametrize(
+    ("named", "chime"), [(2000, {"hz": 1000, "partials": (1, 0.4)}), (None, {"hz": 1200})]
+)
+def test_a_chime_just_before_a_late_alert_does_not_rescue_it(named, chime):
+    sound = mixed(beeps(7.95), beeps(0, seconds=0.3, noise=0, **chime).values, 7.55)
+    assert warning(named, microphone=sound, light=lamp(8.02)) == pytest.approx(7.95, abs=0.004)

@@ -158,3 +158,21 @@ def test_absurd_samples_still_give_a_verdict_that_can_be_sent(scenario, data):
         )
     verdict = evaluate(Recording(whole.info, signals))
     assert decode_event(encode_event(verdict)) == verdict
+
+
+def test_a_hole_over_the_gate_cannot_move_the_start_past_a_breach():
+    assert departure(0).hold("sv_speed", 0, 1.1, 1.2).keep((TIME < 0.5) | (TIME > 1.5)).codes() == ERROR
+
+
+def test_a_microphone_that_dies_just_before_the_lamp_lights():
+    assert heard(microphone=muted(beeps(7.85), 7.8, 20, 0), light=lamp(7.92)).codes() == ERROR
+
+
+def test_a_contact_pulse_before_the_test_hides_nothing():
+    run = approach("cib-stp-45", V45, 0, 8 * V45).hold("sv_ax", -0.7 * G, 6, 6.5, 0.3)
+    assert run.hold("contact", 1, 0.5, 0.6).verdict().outcome == "fail"
+
+
+def test_a_dab_of_the_povs_brakes_in_the_run_up_is_not_its_braking():
+    run = approach("fcw-decelerating", V45, V45, 30, warning=11.2, pov_decel=braking(9, 0.3, 1))
+    assert run.hold("pov_ax", -0.06 * G, 0.5, 0.7, 0.2).codes() == []

@@ -67,6 +67,28 @@ def test_a_journal_torn_at_any_byte_gives_the_batches_before_the_tear(rig, tmp_p
     assert set(lengths) == {0, 1, 2, 3}
 
 
+def test_damage_in_mid_file_makes_a_data_error_and_the_file_is_kept(rig, tmp_path):
+    rig.publish(simulated())
+    rig.close()
+    (path,) = tmp_path.glob("*.run")
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    (tmp_path / "2-zeroed.run").write_bytes(bytes(5000))  # as a power cut can leave
+    (recording,) = spooled(tmp_path)
+    assert "damaged" in recording.info.fault
+    assert [copy.read_bytes() for copy in tmp_path.glob("*.damaged")] == [content]
+
+
+def test_an_interrupted_replay_leaves_no_stump(rig, tmp_path):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        rig.replay(simulated(), sleep=interrupt)
+    assert (rig.pending, list(tmp_path.glob("*.run"))) == (0, [])
+
+
 def test_a_backlog_goes_in_few_large_messages(rig, tmp_path):
     rig.replay(simulated(), speed=1e9)
     rig.close()
@@ -100,10 +122,13 @@ def test_a_newer_spool_is_refused_and_left_alone(tmp_path):
 def test_a_full_disk_is_a_loud_error_and_keeps_what_was_recorded(tmp_path):
     program = f"""
 import resource, trackside
+from trackside_schemas.batches import cut
 recording = trackside.simulate("fcw-stopped")
 with trackside.Rig.connect("127.0.0.1:{free_port()}", {str(tmp_path)!r}) as rig:
     resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-    rig.replay(recording, speed=1e9)
+    with rig.run(recording.info) as run:
+        for stretch in cut(recording.signals):
+            run.send(**stretch)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert "SpoolError" in done.stderr

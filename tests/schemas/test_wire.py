@@ -93,6 +93,15 @@ def test_missing_samples_of_a_waveform_become_a_hole_and_not_a_shift():
     np.testing.assert_equal(from_batches(pieces)["light"].values, [1, 2, np.nan, np.nan, 1, 2])
 
 
+@pytest.mark.parametrize("ppm", [-200, 200])
+def test_a_drifting_sound_card_stays_within_a_millisecond_of_the_rigs_clock(ppm):
+    starts = np.arange(300) * 0.1 * (1 + ppm / 1e6)
+    wave = from_batches(
+        [to_batch({"microphone": Waveform(8000, np.full(800, n), at)}) for n, at in enumerate(starts)]
+    )["microphone"]
+    assert wave.time[np.argmax(wave.values == 299)] == pytest.approx(starts[299], abs=0.001)
+
+
 def test_the_highest_rate_is_cut_small_enough_for_a_message():
     stretches = list(cut({"microphone": Waveform(200_000, np.zeros(2_000_000))}, seconds=10))
     assert max(to_batch(stretch).nbytes for stretch in stretches) < MAX_MESSAGE_BYTES
@@ -131,7 +140,7 @@ def test_a_bad_message_is_refused_with_its_reason(headers, value, reason):
     ("second", "reason"),
     [
         ({"start_s": 1e9, "rate_hz": 1000}, "lasts longer"),
-        ({"start_s": 0.0, "rate_hz": 1000}, "overlap"),
+        ({"start_s": -0.1, "rate_hz": 1000}, "overlap"),
         ({"start_s": 1.0, "rate_hz": 2000}, "rate changes"),
         ({"start_s": None, "rate_hz": 1000}, "needs start_s"),
     ],

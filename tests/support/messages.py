@@ -28,9 +28,9 @@ def messages(recording, seconds=0.5, take_id=None, live=False):
     ]
 
 
-def produce(bus, sent, topic=None):
+def produce(bus, sent, topic=None, **settings):
     """As a rig with no spool would: once, with no second try."""
-    producer = Producer(bus.producer())
+    producer = Producer(bus.producer() | settings)
     for message in sent:
         producer.produce(topic or bus.topics.samples, message.value, message.key, headers=message.headers)
     assert producer.flush(30) == 0

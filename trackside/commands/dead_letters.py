@@ -10,7 +10,7 @@ import time
 from trackside import terminal
 from trackside.broker import connect
 from trackside.settings import BUS_FLAGS, Settings, add_flags
-from trackside.stack import running_bootstrap
+from trackside.stack import joined_to_running
 from trackside_schemas.errors import BusError
 from trackside_schemas.events import DeadLetter
 from trackside_sinks.feed import Feed
@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
-    bus = connect(settings, settings.bootstrap or running_bootstrap(settings.data))
+    bus = connect(joined_to_running(settings))
     rows, heard_at = {}, time.monotonic()
     with Feed(bus, [DeadLetter]) as feed:
         while (letters := feed.poll(0.5)) or not feed.caught_up:

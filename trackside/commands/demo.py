@@ -17,13 +17,12 @@ from trackside import terminal
 from trackside.broker import free_port, is_free
 from trackside.demo_day import DemoDay
 from trackside.history import import_logs
-from trackside.service import interrupt_on_sigterm
+from trackside.service import interrupt_on_signals
 from trackside.settings import BUS_FLAGS, Settings, add_flags
 from trackside.stack import Stack
 from trackside.summaries import print_standings
 from trackside.watching import AlertPrinter
 from trackside_producers.runlogs import published_logs, read_log
-from trackside_schemas.errors import InputError
 from trackside_schemas.standings import standing
 from trackside_sinks.store import Store
 
@@ -42,12 +41,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
-    interrupt_on_sigterm()
-    if args.live:
-        settings = replace(settings, port=settings.port or free_port())
-        if not is_free(settings.port):
-            raise InputError(f"port {settings.port} is taken; give the board another with --port")
-    with Stack(settings, ("worker", "sink", "board") if args.live else ("worker", "sink")) as stack:
+    interrupt_on_signals()
+    settings = replace(settings, port=settings.port or free_port())
+    with Stack(
+        settings, ("worker", "sink", "board") if args.live else ("worker", "sink"), lasting=args.live
+    ) as stack:
         imported = import_logs(published_logs(), stack.store)
         count = sum(len(log.verdicts) for log in imported)
         terminal.say(

@@ -19,9 +19,9 @@ from trackside import terminal
 from trackside.recordings import RunSource, find_runs
 from trackside.rig import Rig
 from trackside.sending import drain, wait_until
-from trackside.service import interrupt_on_sigterm
+from trackside.service import interrupt_on_signals
 from trackside.settings import BUS_FLAGS, Settings, add_flags
-from trackside.stack import Stack, running_bootstrap
+from trackside.stack import Stack, joined_to_running
 from trackside.summaries import print_results, print_standings
 from trackside_schemas.errors import InputError
 from trackside_schemas.standings import standing
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> int:
-    interrupt_on_sigterm()
+    interrupt_on_signals()
     sources = find_runs(args.paths)
     store = Store(settings.data, create=True)
     # The recordings are on disk already, so this spool need not outlive the command.
@@ -54,10 +54,10 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 
 @contextmanager
 def _pipeline(settings: Settings) -> Iterator[tuple[Settings, Callable[[], None]]]:
-    if (running := running_bootstrap(settings.data)) and settings.bootstrap in (None, running):
-        yield replace(settings, bootstrap=running), lambda: None
+    if (joined := joined_to_running(settings)) is not settings:
+        yield joined, lambda: None
     else:
-        with Stack(settings) as stack:
+        with Stack(settings, lasting=False) as stack:
             yield stack.settings, stack.tend
 
 
@@ -72,9 +72,9 @@ def _send(
                 takes.append(rig.replay(recording) if real_time else rig.publish(recording))
             except InputError as error:
                 terminal.warn(str(error))
-            drain(rig, settings, tend, down_to=_SPOOLED_AHEAD)
+            drain(rig, tend, down_to=_SPOOLED_AHEAD)
             step()
-        drain(rig, settings, tend)
+        drain(rig, tend)
     return takes
 
 

@@ -33,7 +33,7 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
     if settings.webhook:
         check_webhook(settings.webhook)
     port = args.broker_port if args.broker_port != 9092 or is_free(9092) else 0
-    stack = Stack(settings, ("worker", "sink", "board"), broker_port=port, quiet=False)
+    stack = Stack(settings, ("worker", "sink", "board"), lasting=True, broker_port=port, quiet=False)
     with service("up", settings) as running, stack, AlertPrinter(stack, settings.units) as alerts:
         terminal.say(f"Broker: {stack.bus.bootstrap}")
         terminal.say(f"Store: {stack.store.path}")

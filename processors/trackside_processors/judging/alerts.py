@@ -11,6 +11,7 @@ from trackside_processors.signals.waves import as_waveform
 from trackside_schemas.channels import ALERT_SENSORS, channel
 
 _SAME_PITCH = 0.012
+_TWO_TONE_S = 0.3  # pitches that begin this close together are notes of one alert
 
 
 def listen(
@@ -47,42 +48,39 @@ def _onset(trial: Trial, kind: str, start_s: float, until_s: float, cues: list[f
             f"{channel(name).label} is sampled at {wave.rate_hz:g} Hz; it needs over {needed_hz:g} Hz"
         )
         return None
-    tones = find_tones(wave, kind, named_hz, start_s, until_s)
-    believed: list[Tone] = []
-    for tone in tones:
-        if not tone.doubtful or (named_hz and _is_cued(tone, cues)):
-            believed.append(tone)
-            if named_hz and _is_cued(tone, cues):
-                break  # nothing later could be preferred
-    if not (chosen := _choose(trial, kind, believed, cues, named=bool(named_hz))):
+    sure, excused = list[Tone](), list[Tone]()
+    for tone in find_tones(wave, kind, named_hz, start_s, until_s):
+        (excused if tone.doubtful else sure).append(tone)
+        if named_hz and not tone.doubtful and _from_cue(tone, cues) <= _TWO_TONE_S:
+            break  # nothing later could be preferred
+    if named_hz and not any(_from_cue(tone, cues) <= SAME_ALERT_S for tone in sure):
+        sure += [tone for tone in excused if _from_cue(tone, cues) <= SAME_ALERT_S]
+    if not sure:
         return None
+    chosen = _choose(trial, kind, sorted(sure, key=lambda tone: tone.start_s), cues, named=bool(named_hz))
     onset = tone_onset(wave, chosen, named_hz or round(chosen.frequency_hz), sense.half_width, start_s)
     return onset if onset.time_s <= until_s else None
 
 
-def _is_cued(tone: Tone, cues: list[float]) -> bool:
-    return any(abs(tone.start_s - cue) <= SAME_ALERT_S for cue in cues)
+def _from_cue(tone: Tone, cues: list[float]) -> float:
+    return min((abs(tone.start_s - cue) for cue in cues), default=float("inf"))
 
 
-def _choose(trial: Trial, kind: str, tones: list[Tone], cues: list[float], *, named: bool) -> Tone | None:
-    """The tone with which the alert opens. Pitches that begin close together are one alert."""
-    if not tones:
-        return None
-    first = tones[0]
-    opening = [tone for tone in tones if tone.start_s - first.start_s <= SAME_ALERT_S]
-    others = [tone for tone in tones if not any(_same_pitch(tone, one) for one in opening)]
-    if not others or any(_is_cued(tone, cues) for tone in opening):
-        # Partials of one chime begin in the same frame or the next; the spectrum's strongest is the tone.
-        together = [tone for tone in opening if tone.start_s - first.start_s <= first.frame_s]
-        return max(together, key=lambda tone: tone.power)
-    if any(_is_cued(tone, cues) for tone in others):
-        return _choose(trial, kind, others, cues, named=named)
-    if not named:
+def _choose(trial: Trial, kind: str, tones: list[Tone], cues: list[float], *, named: bool) -> Tone:
+    """The tone with which the alert opens: the pitch nearest a cue, or with no cue the first."""
+    anchor = min(tones, key=lambda tone: _from_cue(tone, cues))
+    if not (cued := _from_cue(anchor, cues) <= SAME_ALERT_S):
+        anchor = tones[0]
+    notes = [tone for tone in tones if abs(tone.start_s - anchor.start_s) <= _TWO_TONE_S]
+    alert = [tone for tone in tones if any(_same_pitch(tone, note) for note in notes)]
+    if not (cued or named) and (other := next((tone for tone in tones if tone not in alert), None)):
         trial.problems.append(
-            f"The run holds tones of {first.frequency_hz:.0f} and {others[0].frequency_hz:.0f} Hz;"
+            f"The run holds tones of {anchor.frequency_hz:.0f} and {other.frequency_hz:.0f} Hz;"
             f" name the alert's as {kind}_hz under [alert]"
         )
-    return first
+    # Partials of one chime begin in the same frame or the next; the spectrum's strongest is the tone.
+    together = [tone for tone in alert if tone.start_s - alert[0].start_s <= tone.frame_s]
+    return max(together, key=lambda tone: tone.power)
 
 
 def _same_pitch(one: Tone, other: Tone) -> bool:

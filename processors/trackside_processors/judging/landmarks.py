@@ -12,6 +12,8 @@ from trackside_processors.judging.instants import (
     Trigger,
 )
 from trackside_processors.judging.trial import Trial
+from trackside_processors.signals.filters import low_pass
+from trackside_processors.signals.traces import crossing
 from trackside_schemas.channels import ALERT_SENSORS
 from trackside_schemas.units import G
 
@@ -35,16 +37,24 @@ def _warning(trial: Trial) -> float | None:
     )
 
 
+def _pov_slows(trial: Trial) -> float | None:
+    # This fixes the start, and with it the impact, so the trace cannot be cut at the impact first.
+    ax = low_pass(trial.raw("pov_ax"))
+    if (braking_s := crossing(ax, -2 * POV_BRAKING_MPS2, rising=False)) is None:
+        return None if trial.horizon_s is not None else crossing(ax, -POV_BRAKING_MPS2, rising=False)
+    coasting = ax.time[(ax.time < braking_s) & (ax.values > -POV_BRAKING_MPS2)]
+    return crossing(ax, -POV_BRAKING_MPS2, rising=False, after_s=coasting[-1]) if len(coasting) else None
+
+
 ALERTS = {kind: _alert(kind) for kind in ALERT_SENSORS}
 WARNING = Found("the warning", _warning)
 
-CONTACT = Earliest(FallsTo("range", 0.0, after=START), Trigger("contact", after=START)).called("contact")
-# The start can rest on a filtered trace, so the cut before filtering cannot wait for the start.
-IMPACT = Earliest(FallsTo("range", 0.0), Trigger("contact"))
+RANGE_CLOSES = FallsTo("range", 0.0, after=START)
+CONTACT = Earliest(RANGE_CLOSES, Trigger("contact", after=START)).called("contact")
 
 SV_STOPS = FallsTo("sv_speed", STOPPED_MPS, after=START).called("when the SV stops")
 POV_STOPS = FallsTo("pov_speed", STOPPED_MPS, after=START).called("when the POV stops")
-POV_SLOWS = RisesTo("pov_deceleration", POV_BRAKING_MPS2)
+POV_SLOWS = Found("when POV deceleration reaches 0.05 g", _pov_slows)
 POV_BRAKING = Trigger("pov_brake", without=POV_SLOWS).called("POV braking")
 AUTOMATIC_BRAKING = RisesTo("sv_deceleration", 0.15 * G, after=START).by(END).called("automatic braking")
 

@@ -60,7 +60,10 @@ def dead_sensors(trial: Trial, start_s: float, end_s: float) -> Iterator[str]:
     for kind in sensed:
         wave, onset = as_waveform(trial.recording.signals[ALERT_SENSORS[kind]]), trial.onsets.get(kind)
         if not (
-            flat := flat_stretch(wave.between(start_s, max(end_s, start_s + 2 * FLAT_LINE_S)), FLAT_LINE_S)
+            flat := flat_stretch(
+                wave.between(start_s, max(_listen_to_s(trial, kind, end_s), start_s + 2 * FLAT_LINE_S)),
+                FLAT_LINE_S,
+            )
         ):
             continue
         # A wire from the buzzer, or a gated recorder, is silent before the alert and again after it.
@@ -108,7 +111,8 @@ def _gap(signal: Signal, start_s: float, end_s: float, slack_s: float) -> str | 
         return f"Data starts at {signal.start_s:.2f} s, but is needed from {start_s:.2f} s"
     if signal.end_s < end_s - slack_s:
         return f"Data stops at {signal.end_s:.2f} s, but is needed until {end_s:.2f} s"
-    if hole := traces.first_hole(signal, start_s, end_s, LONGEST_HOLE_S):
+    # A hole that ends at the start may have hidden the trigger that marks the true start.
+    if hole := traces.first_hole(signal, start_s - 1e-6, end_s, LONGEST_HOLE_S):
         length_ms, allowed_ms = (hole[1] - hole[0]) * 1000, LONGEST_HOLE_S * 1000
         return f"Hole of {length_ms:.0f} ms in the data at {hole[0]:.1f} s, allowed at most {allowed_ms:.0f}"
     return None

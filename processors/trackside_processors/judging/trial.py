@@ -83,7 +83,7 @@ class Trial:
         trace, time_s = self.trace(name), self.when(instant)
         if time_s is None:
             return None
-        for source in map(self._raw, self._sources(name)):
+        for source in map(self.raw, self._sources(name)):
             after = int(source.time.searchsorted(time_s - traces.EPSILON))
             if after == len(source.time):
                 return None
@@ -95,7 +95,8 @@ class Trial:
                 return None
         return traces.value_at(trace, time_s, stepped=channel(name).stepped)
 
-    def _raw(self, name: str) -> Trace:
+    def raw(self, name: str) -> Trace:
+        """A recorded channel's measured samples. Raises MissingChannel."""
         if name not in self.used:
             if not self.has(name):
                 raise MissingChannel(name)
@@ -111,10 +112,10 @@ class Trial:
 
     def _work_out(self, name: str) -> Trace:
         if name in FILTERED:
-            return low_pass(self._before_impact(self._raw(name)))
+            return low_pass(self._before_impact(self.raw(name)))
         sources = self._sources(name)
         if sources == (name,):
-            return self._raw(name)
+            return self.raw(name)
         time = self.trace(sources[0]).time
         values = [self._sampled(source, time) for source in sources]
         if name in NEGATED:

@@ -16,9 +16,9 @@ from trackside_processors.judging.instants import (
 from trackside_processors.judging.landmarks import (
     AUTOMATIC_BRAKING,
     CONTACT,
-    IMPACT,
     POV_BRAKING,
     POV_STOPS,
+    RANGE_CLOSES,
     SV_STOPS,
     WARNING,
     avoidance_landmarks,
@@ -63,7 +63,7 @@ _test = partial(
     programme=CIB,
     conditions=FAIR_WEATHER,
     alerts=("auditory", "haptic", "flag"),  # the light never counts
-    impact=IMPACT,
+    impact=CONTACT,
 )
 _setup = partial(Setup, automatic_braking=True)
 
@@ -156,12 +156,13 @@ def _plate(mph: int) -> Scenario:
         title=f"Steel trench plate, {mph} mph",
         setup=_setup("plate", mph * MPH, start_range_m=5.1 * mph * MPH),
         start=FallsTo("ttc", 5.1),
-        end=Earliest(FallsTo("range", 0.0, after=START).called("when the SV reaches the plate"), SV_STOPS),
+        end=Earliest(RANGE_CLOSES.called("when the SV reaches the plate"), SV_STOPS),
         rules=(
             Throughout("sv_speed", around(mph * MPH, 1.0 * MPH), APPROACH),
             Throughout("throttle", above(THROTTLE_RELEASED), TEST, unless=reaction),
             *EVERY_TEST,
         ),
+        impact=RANGE_CLOSES,
         metrics=BRAKING_METRICS,
         criteria=(Criterion("peak_decel_g", at_most(0.50)),),
         landmarks={"automatic_braking": AUTOMATIC_BRAKING},

@@ -15,7 +15,7 @@ from trackside_processors.judging.instants import (
     Peak,
     Window,
 )
-from trackside_processors.judging.landmarks import IMPACT, POV_BRAKING, WARNING
+from trackside_processors.judging.landmarks import POV_BRAKING, RANGE_CLOSES, WARNING
 from trackside_processors.judging.limits import around, at_least, at_most, within
 from trackside_processors.judging.measures import TTC_METRICS
 from trackside_processors.judging.rules import At, Rule, Throughout, TimeAbove, TimeToReach
@@ -77,7 +77,7 @@ def _test(
         criteria=(Criterion("ttc_warning_s", at_least(minimum_ttc), "No warning", margin="ttc_margin_s"),),
         alerts=("auditory", "haptic", "visual", "flag"),
         listen_until=too_late + LISTEN_ON_S,
-        impact=IMPACT,
+        impact=RANGE_CLOSES,
         landmarks={"pov_braking": POV_BRAKING} if setup.pov_decel_mps2 else {},
     )
 

@@ -8,6 +8,7 @@ from trackside_processors.judging.instants import (
     END,
     RECORDING_END,
     START,
+    TEST,
     Earliest,
     FallsTo,
     Found,
@@ -19,9 +20,9 @@ from trackside_processors.judging.landmarks import (
     ALERTS,
     AUTOMATIC_BRAKING,
     CONTACT,
-    IMPACT,
     POV_SLOWS,
     POV_STOPS,
+    RANGE_CLOSES,
     SV_STOPS,
     WARNING,
     avoidance_landmarks,
@@ -38,6 +39,7 @@ from trackside_processors.judging.rules import OnAverage, Rule, Throughout, Time
 from trackside_processors.judging.scenario import Criterion, Family, Parameter, Programme, Scenario
 from trackside_processors.judging.trial import Trial
 from trackside_processors.procedures.common import FAIR_WEATHER, GPS_FIX, LIFTS_AT_WARNING, NO_PEDAL
+from trackside_processors.signals.traces import stretch
 from trackside_schemas.scenario import Setup
 from trackside_schemas.units import KPH, G
 
@@ -130,7 +132,7 @@ def _lead_vehicle(closest: Instant, cruise_control: bool, adaptive: bool) -> par
         criteria=BRAKES_AND_AVOIDS + (WARNS_FIRST if must_warn else ()),
         alerts=("auditory", "visual"),
         needs_every_alert=must_warn,
-        impact=IMPACT,
+        impact=CONTACT,
         landmarks=avoidance_landmarks(closest),
     )
 
@@ -172,11 +174,17 @@ def slower(sv_speed_kph: float, cruise_control: bool, adaptive: bool) -> Scenari
     )
 
 
+def _least_range(trial: Trial) -> float | None:
+    span = TEST.span(trial)
+    gap = stretch(trial.trace("range"), *span) if span else None
+    return float(gap.time[gap.values.argmin()]) if gap else None
+
+
 def decelerating(
     sv_speed_kph: float, headway_m: float, pov_decel_g: float, cruise_control: bool, adaptive: bool
 ) -> Scenario:
     speed, decel, following = sv_speed_kph * KPH, pov_decel_g * G, Window(START, POV_BRAKING)
-    closest = speeds_match(after=POV_BRAKING)
+    closest = Found("minimum range", _least_range)  # the speeds may match more than once before the SV stops
     held = Window(POV_BRAKING + 1.5, Earliest(CONTACT, POV_STOPS - 0.25, RECORDING_END))
     aim_m = min(max(headway_m, 12.75), 39.25)  # a driver keeps a little inside the limits
     return _lead_vehicle(SV_STOPS, cruise_control, adaptive)(
@@ -232,8 +240,8 @@ def plate(sv_speed_kph: float, cruise_control: bool, adaptive: bool) -> Scenario
         name="fmvss127-plate",
         title="Steel trench plate",
         setup=Setup("plate", speed, 0, 5.0 * speed, automatic_braking=True, cruise_control=cruise_control),
-        end=Earliest(FallsTo("range", 0.0, after=START).called("when the SV reaches the plate"), SV_STOPS),
-        impact=IMPACT,
+        end=Earliest(RANGE_CLOSES.called("when the SV reaches the plate"), SV_STOPS),
+        impact=RANGE_CLOSES,
     )
 
 

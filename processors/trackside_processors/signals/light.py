@@ -9,12 +9,13 @@ from trackside_schemas.recording import Floats, Waveform
 
 _AVERAGE_S = 0.02  # a whole number of periods of 50 Hz and 100 Hz flicker
 _RISE_S = 0.05
-LOOK_BACK_S = 1.0
+_SHORTEST_FLASH_S = 0.04  # less is a glint
+_LONGEST_SHADOW_S = 2.0
 
 
 def lamp_onset(wave: Waveform, start_s: float, until_s: float) -> Onset | None:
     """The first rise between two instants that stands clear of noise and drift."""
-    wave = _at_most_2_khz(wave.between(start_s - LOOK_BACK_S, until_s + 0.5))
+    wave = _at_most_2_khz(wave.between(start_s - _LONGEST_SHADOW_S, until_s + 0.5))
     values = wave.values.astype(np.float64)
     width, gap = max(round(_AVERAGE_S * wave.rate_hz), 1), max(round(_RISE_S * wave.rate_hz), 1)
     if len(values) < 2 * (width + gap):
@@ -29,14 +30,21 @@ def lamp_onset(wave: Waveform, start_s: float, until_s: float) -> Onset | None:
     if noise == 0 and len(counts := np.unique(steps[steps > 0])) > 1:
         noise = counts[0] / 3 if counts[0] < counts[-1] / 2 else 0.0
     drift = quantile(np.abs(rises[::5]), 0.3) * 12
-    clear = rises > max(LAMP_CONTRAST * noise, drift, 1e-6 * float(np.abs(values).max()))
-    for first, last in np.flatnonzero(np.diff(clear, prepend=False, append=False)).reshape(-1, 2):
+    least = max(LAMP_CONTRAST * noise, drift, 1e-6 * float(np.abs(values).max()))
+    for first, last in np.flatnonzero(np.diff(rises > least, prepend=False, append=False)).reshape(-1, 2):
         best = first + int(rises[first:last].argmax())
         # The rise is past its peak once the later mean is fully lit; the earlier one is then still dark.
         dark, level = means[max(first - width, 0)], float(rises[best])
-        lit = _first_sustained(values[first : best + span + width] - dark - ONSET_LEVEL * level, level)
+        excess = values[first:] - dark - ONSET_LEVEL * level
+        lit = _first_sustained(excess[: best - first + span + width], level)
         time_s = wave.start_s + (first + lit) / wave.rate_hz
-        if start_s <= time_s <= until_s and not _is_recovery(means, best, span, level, wave.rate_hz):
+        after = excess[int(lit) :][: max(round(_SHORTEST_FLASH_S * wave.rate_hz), 1) + 1]
+        lasts = len(after) and quantile(after, 0.4) > 0
+        if (
+            start_s <= time_s <= until_s
+            and lasts
+            and not _ends_a_shadow(rises[: max(first - span, 0)], level, wave.rate_hz)
+        ):
             return Onset(time_s, level)
     return None
 
@@ -49,10 +57,12 @@ def _first_sustained(excess: Floats, level: float) -> float:
     return index - float(excess[index] / (excess[index] - excess[index - 1] or 1.0))
 
 
-def _is_recovery(means: Floats, best: int, span: int, level: float, rate_hz: float) -> bool:
-    """Whether the light only returns to where it long was, as after a passing shadow."""
-    before = means[max(best - round(LOOK_BACK_S * rate_hz), 0) : best + 1]
-    return bool(quantile(before, 0.35) > means[best + span] - level / 2)
+def _ends_a_shadow(earlier_rises: Floats, level: float, rate_hz: float) -> bool:
+    """Whether the light only returns from a fall that no rise came before, unlike a lamp that flashes."""
+    steps = np.flatnonzero(np.abs(earlier_rises) > level / 2)
+    recent = len(steps) and len(earlier_rises) - steps[-1] < _LONGEST_SHADOW_S * rate_hz
+    signs = np.sign(earlier_rises[steps])
+    return bool(recent and signs[0] < 0 and signs[-1] < 0)
 
 
 def _at_most_2_khz(wave: Waveform) -> Waveform:

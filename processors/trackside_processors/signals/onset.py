@@ -24,7 +24,7 @@ class Onset:
 def tone_onset(wave: Waveform, tone: Tone, centre_hz: float, half_width: float, start_s: float) -> Onset:
     """Filters only the stretch around the tone's opening, with room for the filter to settle."""
     opening = tone.heard_s[tone.heard_s < tone.start_s + _LEVEL_FRAMES * tone.frame_s]
-    earliest, latest = max(tone.start_s - 3 * tone.frame_s, start_s), opening[-1] + tone.frame_s
+    earliest, latest = max(tone.start_s - 1.25 * tone.frame_s, start_s), opening[-1] + tone.frame_s
     room_s = settling_s(centre_hz, half_width)
     around = wave.between(earliest - room_s, latest + room_s)
     rectified = np.abs(band_pass(around, centre_hz, half_width))

@@ -33,10 +33,10 @@ class Sense:
 
 
 SENSES = {
-    "auditory": Sense(0.05, (450, 6000), 0.032, 14, hops=2, flank=10, wander_bins=0.3, evidence_db=80),
+    "auditory": Sense(0.05, (450, 6000), 0.032, 14, hops=2, flank=10, wander_bins=0.3, evidence_db=130),
     "haptic": Sense(0.20, (22, 400), 0.08, 7, hops=4, flank=4, wander_bins=0.5, evidence_db=28, drones=True),
 }
-_HISTORY_FRAMES = 16
+_HISTORY_FRAMES = 28
 _RISE = 30.0  # 15 dB over the quiet moments before: an engine's whine swells, an alert starts
 _FEWEST_FRAMES = 5
 _SURE_FRAMES = 14  # longer than a voice holds one pitch
@@ -45,7 +45,7 @@ _PULSE_PAUSE_S = 0.2
 _SPAN_S = 1.5  # of an alert, which is enough to know it by
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tone:
     frequency_hz: float
     above_noise_db: float
@@ -83,7 +83,7 @@ def find_tones(
     times, pitches = view.time_s(lines.frame), lines.bin * view.bin_hz
     unclaimed = (pitches >= low) & (pitches <= high) & (times >= start_s) & (times <= until_s + frame_s)
     for seed in np.flatnonzero(unclaimed):
-        tone = _tone_from(view, lines, int(seed), sense, frame_s) if unclaimed[seed] else None
+        tone = _tone_from(view, lines, int(seed), sense, centre_hz) if unclaimed[seed] else None
         if tone and low <= tone.frequency_hz <= high:
             same_pitch = np.abs(pitches - tone.frequency_hz) < view.bin_hz
             if tone.overtone or not tone.slight:
@@ -97,8 +97,11 @@ def identify_tone(wave: Waveform, kind: str = "auditory") -> Tone | None:
     return max(tones, key=lambda tone: tone.power * len(tone.heard_s), default=None)
 
 
-def _tone_from(view: Spectrogram, lines: Lines, seed: int, sense: Sense, frame_s: float) -> Tone | None:
+def _tone_from(
+    view: Spectrogram, lines: Lines, seed: int, sense: Sense, centre_hz: float | None
+) -> Tone | None:
     """The tone that begins with the line `seed`, if one does."""
+    frame_s = sense.frame_for(centre_hz)
     members = _same_pitch(view, lines, seed, sense.wander_bins)
     if len(members) < _FEWEST_FRAMES or _glides_in(lines, seed):
         return None
@@ -114,20 +117,26 @@ def _tone_from(view: Spectrogram, lines: Lines, seed: int, sense: Sense, frame_s
     opening = frames[: pauses[0] + 1] if len(pauses) else frames
     if len(opening) < 3:
         return None
-    louder = _louder_lines(view, opening, background, at)
-    if len(louder) and len(opening) < _SURE_FRAMES:
+    if len(opening) < _SURE_FRAMES and len(_louder_lines(view, opening, background, at)):
         return None
     pitch = float(lines.bin[members] @ lines.power[members] / lines.power[members].sum())
-    multiples = pitch / louder[louder < 0.8 * pitch]
+    louder = _louder_lines(view, opening[:_SURE_FRAMES], background, at)
+    lower = louder[louder < 0.8 * pitch]
+    fundamentals = lower[np.abs(pitch / lower / np.round(pitch / lower) - 1) < 0.015]
+    if len(fundamentals):
+        # Where the pitch goes on without its fundamental, it may be the alert itself.
+        with_it = view.power[frames, round(fundamentals[-1])] > view.power[frames, at]
+        frames = frames[: np.flatnonzero(with_it).max(initial=0) + 1]
     prominence_db = 10 * np.log10(lines.prominence[members])
-    overtone = bool((np.abs(multiples / np.round(multiples) - 1) < 0.015).any())
+    # Chance seldom hits the very pitch that was named, so less proof will do there.
+    on_pitch = centre_hz and abs(pitch * view.bin_hz / centre_hz - 1) < sense.half_width / 5
     return Tone(
         frequency_hz=pitch * view.bin_hz,
         above_noise_db=quantile(prominence_db, 0.5),
-        heard_s=view.time_s(opening if overtone else frames),  # what follows a pause may be the alert itself
+        heard_s=view.time_s(frames),
         frame_s=frame_s,
-        slight=bool((prominence_db - 10).sum() < sense.evidence_db),
-        overtone=overtone,
+        slight=bool((prominence_db - 10).sum() < sense.evidence_db * (0.7 if on_pitch else 1)),
+        overtone=bool(len(fundamentals)),
         power=level,
     )
 
