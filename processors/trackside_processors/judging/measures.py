@@ -40,10 +40,10 @@ def value_at(channel: str, instant: Instant) -> Measure:
 
 def ttc_at(instant: Instant) -> Measure:
     def measure(trial: Trial) -> float | None:
-        ttc, at_end = trial.at("ttc", instant), trial.at("ttc", END)
-        late = trial.when(instant.by(END)) is None
-        evading = late and ttc is not None and at_end is not None and ttc > at_end + _EVADING_S
-        return None if evading or ttc is None or ttc >= NEVER_S - 1 else ttc
+        if (ttc := trial.at("ttc", instant)) is None or ttc >= NEVER_S - 1:
+            return None
+        at_end = trial.at("ttc", END) if trial.when(instant.by(END)) is None else None
+        return None if at_end is not None and ttc > at_end + _EVADING_S else ttc
 
     return measure
 

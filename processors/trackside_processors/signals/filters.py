@@ -55,7 +55,7 @@ def decimated(wave: Waveform, factor: int) -> Waveform:
 
 def settling_s(centre_hz: float, half_width: float) -> float:
     """How far from a cut end the band-pass gives what it would on the whole track."""
-    return 20 / (centre_hz * half_width)
+    return 14 / (centre_hz * half_width)
 
 
 @lru_cache(maxsize=16)

@@ -4,7 +4,7 @@ import numpy as np
 
 from trackside_processors.choices import LAMP_CONTRAST, ONSET_LEVEL
 from trackside_processors.signals.onset import Onset
-from trackside_processors.signals.traces import quantile
+from trackside_processors.signals.traces import quantile, spells
 from trackside_schemas.recording import Floats, Waveform
 
 _AVERAGE_S = 0.02  # a whole number of periods of 50 Hz and 100 Hz flicker
@@ -31,7 +31,7 @@ def lamp_onset(wave: Waveform, start_s: float, until_s: float) -> Onset | None:
         noise = counts[0] / 3 if counts[0] < counts[-1] / 2 else 0.0
     drift = quantile(np.abs(rises[::5]), 0.3) * 12
     least = max(LAMP_CONTRAST * noise, drift, 1e-6 * float(np.abs(values).max()))
-    for first, last in np.flatnonzero(np.diff(rises > least, prepend=False, append=False)).reshape(-1, 2):
+    for first, last in spells(rises > least):
         best = first + int(rises[first:last].argmax())
         # The rise is past its peak once the later mean is fully lit; the earlier one is then still dark.
         dark, level = means[max(first - width, 0)], float(rises[best])

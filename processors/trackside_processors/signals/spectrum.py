@@ -63,14 +63,16 @@ class Spectrogram:
     def lines(self, low_hz: float, high_hz: float, flank: int) -> Lines:
         """Peaks that stand clear of the `flank` bins on either side, which a thump or a hiss never does."""
         top = self.power.shape[1] - 1
-        bins = np.arange(max(int(low_hz / self.bin_hz), _LOBE), min(int(high_hz / self.bin_hz) + 2, top))
-        here = self.power[:, bins]
-        peak = (here > self.power[:, bins - 1]) & (here >= self.power[:, bins + 1])
-        peak &= here > 3 * np.maximum(
-            self.power[:, bins - _LOBE], self.power[:, np.minimum(bins + _LOBE, top)]
-        )
+        first = max(int(low_hz / self.bin_hz), _LOBE)
+        last = max(min(int(high_hz / self.bin_hz) + 2, top - _LOBE + 1), first)
+
+        def shifted(bins: int) -> Floats32:
+            return self.power[:, first + bins : last + bins]
+
+        peak = (shifted(0) > shifted(-1)) & (shifted(0) >= shifted(1))
+        peak &= shifted(0) > 3 * np.maximum(shifted(-_LOBE), shifted(_LOBE))
         frame, column = np.nonzero(peak)
-        at, offsets = bins[column], np.arange(_LOBE, _LOBE + flank)
+        at, offsets = first + column, np.arange(_LOBE, _LOBE + flank)
         beside = np.abs(at[:, None] + np.concatenate((-offsets, offsets)))
         beside = np.where(beside > top, np.maximum(2 * top - beside - 2 * _LOBE, 0), beside)
         prominence = self.power[frame, at] / np.sort(self.power[frame[:, None], beside], axis=1)[:, flank]

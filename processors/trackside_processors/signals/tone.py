@@ -38,6 +38,7 @@ SENSES = {
 }
 _HISTORY_FRAMES = 28
 _RISE = 30.0  # 15 dB over the quiet moments before: an engine's whine swells, an alert starts
+_ABOVE_BAND = 1.25  # how far above a tone its neighbours are looked at
 _FEWEST_FRAMES = 5
 _SURE_FRAMES = 14  # longer than a voice holds one pitch
 _LONGEST_PAUSE_S = 0.8
@@ -76,7 +77,7 @@ def find_tones(
     high = min(high, wave.rate_hz / 2 / (1 + sense.half_width) * 0.99 if not centre_hz else high)
     history_s = (_HISTORY_FRAMES / sense.hops + 1) * frame_s
     view = Spectrogram.of(
-        wave.between(start_s - history_s, until_s + _SPAN_S), frame_s, sense.hops, 1.5 * high
+        wave.between(start_s - history_s, until_s + _SPAN_S), frame_s, sense.hops, _ABOVE_BAND * high
     )
     view = view.without_drone() if sense.drones else view
     lines = view.lines(low - 4 * view.bin_hz, high + 4 * view.bin_hz, sense.flank)
@@ -164,7 +165,8 @@ def _glides_in(lines: Lines, seed: int) -> bool:
 
 def _louder_lines(view: Spectrogram, frames: Indices, background: np.ndarray, at: int) -> Floats:
     """The bins of other lines that came with this one, stay with it, and are louder."""
-    steady = np.sort(view.power[frames, : round(1.5 * at) + 2], axis=0)[len(frames) // 2].astype(np.float64)
+    bins_seen = round(_ABOVE_BAND * at) + 2
+    steady = np.sort(view.power[frames, :bins_seen], axis=0)[len(frames) // 2].astype(np.float64)
     inner = steady[1:-1]
     found = (inner > steady[:-2]) & (inner >= steady[2:]) & (inner > steady[at - 1 : at + 2].max())
     found &= inner > _RISE * background[1 : len(steady) - 1]

@@ -85,6 +85,12 @@ def rising_edge(trace: Trace, after_s: float = -np.inf) -> float | None:
     return float(later[0]) if len(later) else None
 
 
+def spells(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Each unbroken stretch of true values, as a row of its first index and the one after its last."""
+    padded = np.concatenate(([False], mask, [False]))
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
 def time_above(trace: Trace, level: float) -> float:
     """How long the trace spends above `level` in all, with crossings interpolated."""
     excess = trace.values - level - EPSILON

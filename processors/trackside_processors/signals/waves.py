@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trackside_processors.signals.traces import evenly_sampled, measured
+from trackside_processors.signals.traces import evenly_sampled, measured, spells
 from trackside_schemas.limits import MAX_RATE_HZ
 from trackside_schemas.recording import Signal, Waveform
 
@@ -34,9 +34,9 @@ def flat_stretch(wave: Waveform, shortest_s: float) -> tuple[float, float] | Non
     block = max(round(wave.rate_hz * shortest_s / 4), 2)
     blocks = wave.values[: len(wave.values) // block * block].reshape(-1, block)
     # Nearly every block of a live signal gives itself away in a few samples.
-    flat = (blocks[:, :: max(block // 8, 1)] == blocks[:, :1]).all(axis=1)
+    flat = (blocks[:, 1:8] == blocks[:, :1]).all(axis=1)
     flat[flat] = (blocks[flat] == blocks[flat, :1]).all(axis=1)
-    edges = np.flatnonzero(np.diff(flat, prepend=False, append=False)).reshape(-1, 2)
+    edges = spells(flat)
     long = edges[edges[:, 1] - edges[:, 0] >= 4]
     if not len(long):
         return None

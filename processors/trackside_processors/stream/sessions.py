@@ -47,7 +47,7 @@ class Sessions:
         if not (result := next((one for one in after if one.run == entry.run), None)):
             return
         before = Ledger(other for other in session.ledger.entries if other.id != entry.id).results()
-        yield standing(after)
+        yield (table := standing(after))
         if isinstance(entry, Verdict) and result.verdict.id == entry.id:
             yield from _faults(result, after)
         if result.conflict and not any(one.conflict for one in before if one.run == entry.run):
@@ -56,7 +56,7 @@ class Sessions:
             )
             yield alert("conflict", result.verdict.info, entry.id, message)
         yield from _voided(result, before, after, entry.id)
-        yield from _decided(result, before, after, entry.id)
+        yield from _decided(result, standing(before).series if before else (), table.series, entry.id)
 
     def _session(self, entry: Entry) -> _Session:
         key = (entry.rig, entry.session)
@@ -108,14 +108,12 @@ def _voided(
 
 
 def _decided(
-    result: RunResult, before: Sequence[RunResult], after: Sequence[RunResult], cause: str
+    result: RunResult, before: Sequence[Series], after: Sequence[Series], cause: str
 ) -> Iterator[Alert]:
-    def by_name(results: Sequence[RunResult]) -> dict[tuple[str, str], Series]:
-        return {(one.scenario, one.condition): one for one in standing(results).series} if results else {}
-
-    earlier = by_name(before)
-    for name, series in by_name(after).items():
-        if series.status != "open" and (name not in earlier or earlier[name].status != series.status):
+    earlier = {(one.scenario, one.condition): one.status for one in before}
+    for series in after:
+        name = (series.scenario, series.condition)
+        if series.status not in ("open", earlier.get(name)):
             verb = "passes" if series.status == "pass" else "fails"
             owed = f", with {series.owed} still to drive" if series.owed else ""
             tally = f"{series.passes} of {series.passes + series.fails} valid trials passed{owed}"

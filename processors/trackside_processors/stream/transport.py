@@ -1,6 +1,6 @@
 """The one place that reaches into Faust's and aiokafka's private parts. Upgrade the three together.
 
-It changes three things about the `kafka://` transport:
+It changes these things about the `kafka://` transport:
 
 - An agent gets a partition's whole fetch as one event. Faust's cost is per event, not per byte.
 - A fetch gathers messages for 30 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
@@ -11,6 +11,7 @@ It changes three things about the `kafka://` transport:
 import asyncio
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -54,6 +55,10 @@ class _Thread(driver.AIOKafkaConsumerThread):
         consumer._fetch_max_wait_ms = FETCH_WAIT_MS
         consumer._fetch_min_bytes = 2**19  # or every single message would cost a fetch
         return consumer
+
+    async def on_thread_stop(self) -> None:
+        with suppress(asyncio.CancelledError, KafkaError):  # aiokafka's way of closing with a broker away
+            await super().on_thread_stop()
 
 
 class Consumer(driver.Consumer):
