@@ -27,7 +27,12 @@ from trackside_sinks.staging import Staging
 from trackside_sinks.store import EntryError, Store
 
 log = logging.getLogger(__name__)
-_ROUND_S = 0.25
+_ROUND_S = 0.5
+_FEW_LARGE_FETCHES = {
+    "fetch.min.bytes": 2**21,
+    "fetch.wait.max.ms": 200,
+    "queued.max.messages.kbytes": 32_768,
+}
 _PROBE_EVERY_S = 5.0
 
 
@@ -60,7 +65,7 @@ class Sink:
 
     def _serve(self, stop: threading.Event, beat: Callable[[], None]) -> None:
         staging, sender = Staging(self._store, self._run_timeout_s), EventSender(self._bus, timeout_s=5)
-        consumer = Consumer(self._bus.reader(self._group()) | {"queued.max.messages.kbytes": 32_768})
+        consumer = Consumer(self._bus.reader(self._group()) | _FEW_LARGE_FETCHES)
         probed_at, reachable = -_PROBE_EVERY_S, False
         try:
             while not stop.is_set():

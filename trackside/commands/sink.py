@@ -7,6 +7,8 @@ A store has one sink at work; a second stands by, and takes over if the first di
 
 import argparse
 import logging
+import os
+import sys
 import threading
 
 from trackside.broker import connect
@@ -26,6 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, settings: Settings) -> int:
     if settings.webhook:
         check_webhook(settings.webhook)
+    if sys.platform != "win32":
+        os.nice(5)  # on a machine that it shares with a worker, a driver is waiting for the worker
     with service("sink", settings) as running:
         bus, store = connect(settings), Store(settings.data, create=True)
 
