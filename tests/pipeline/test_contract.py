@@ -158,11 +158,14 @@ def test_workers_and_the_sink_may_die_in_mid_run(bootstrap, tmp_path):
                 [(s.passes, s.invalid) for s in pipeline.events(Standing, rig="rig-1")[-1].series] == [(4, 2)]
             )
         )
-        assert not pipeline.events(Verdict, rig="rig-1", revision=PARTIAL)
+        assert not pipeline.events(Alert, rig="rig-1", kind="invalid_run")
+        if bootstrap:  # the embedded broker keeps no note with an offset, and leaves a tail to the ledger
+            assert not pipeline.events(Verdict, rig="rig-1", revision=PARTIAL)
 
 
-def test_a_store_put_back_from_a_backup_catches_up(bootstrap, tmp_path):
-    with Pipeline(tmp_path, bootstrap) as pipeline:
+@pytest.mark.kafka
+def test_a_store_put_back_from_a_backup_catches_up(kafka, tmp_path):
+    with Pipeline(tmp_path, kafka.bootstrap) as pipeline:
         backup = shutil.copytree(
             pipeline.store.path, tmp_path / "backup", ignore=shutil.ignore_patterns("sink")
         )

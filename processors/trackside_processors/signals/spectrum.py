@@ -76,7 +76,8 @@ class Spectrogram:
         beside = np.abs(at[:, None] + np.concatenate((-offsets, offsets)))
         beside = np.where(beside > top, np.maximum(2 * top - beside - 2 * _LOBE, 0), beside)
         prominence = self.power[frame, at] / np.sort(self.power[frame[:, None], beside], axis=1)[:, flank]
-        frame, at, prominence = (array[prominence > _PROMINENCE] for array in (frame, at, prominence))
+        clear = prominence > _PROMINENCE
+        frame, at, prominence = frame[clear], at[clear], prominence[clear]
         below, centre, above = (
             np.log(self.power[frame, at + step].astype(np.float64)) for step in (-1, 0, 1)
         )
