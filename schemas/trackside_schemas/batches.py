@@ -32,7 +32,7 @@ BATCH_SECONDS = 0.1
 # dropping samples or leaving a hole.
 CLOCK_SLACK_S = 0.0009
 _WORST_OVERLAP_S = 0.005
-_Piece = tuple[float, float, NDArray[Any]]  # of a waveform: its start, rate and samples
+WavePiece = tuple[float, float, NDArray[Any]]  # its start, rate and samples
 _MAX_BATCH_BYTES = MAX_MESSAGE_BYTES // 2
 
 
@@ -102,7 +102,7 @@ def from_batches(batches: Sequence[pa.RecordBatch]) -> dict[str, Signal]:
             if code in pieces and (len(times[code]) or len(numbers[code])):
                 raise InputError("it has both timed values and a waveform; send one or the other")
             signals[name] = (
-                _join_waves(pieces[code], room) if code in pieces else Trace(times[code], numbers[code])
+                join_waves(pieces[code], room) if code in pieces else Trace(times[code], numbers[code])
             )
         except InputError as error:
             raise WireError(f"channel {name!r}: {error}") from None
@@ -110,35 +110,35 @@ def from_batches(batches: Sequence[pa.RecordBatch]) -> dict[str, Signal]:
     return signals
 
 
-def _flat(column: pa.ListArray) -> tuple[NDArray[Any], NDArray[Any]]:
+def flat(column: pa.ListArray) -> tuple[NDArray[Any], NDArray[Any]]:
     """A list column's samples, with NaN for null, and where each row begins."""
     return column.values.to_numpy(zero_copy_only=False), column.offsets.to_numpy()
 
 
 def _gathered(column: pa.ListArray, codes: NDArray[np.uint8]) -> list[NDArray[Any]]:
     """Each channel's samples, from all its rows."""
-    samples, offsets = _flat(column)
+    samples, offsets = flat(column)
     lengths = offsets[1:] - offsets[:-1]
     in_order = samples[offsets[0] : offsets[-1]][codes.repeat(lengths).argsort(kind="stable")]
     ends = np.bincount(codes, lengths).cumsum().astype(int).tolist()
     return [in_order[first:last] for first, last in itertools.pairwise([0, *ends])]
 
 
-def _wave_pieces(batch: pa.RecordBatch, codes: NDArray[np.uint8]) -> dict[int, list[_Piece]]:
-    samples, offsets = _flat(batch.column(5))
+def _wave_pieces(batch: pa.RecordBatch, codes: NDArray[np.uint8]) -> dict[int, list[WavePiece]]:
+    samples, offsets = flat(batch.column(5))
     rows = np.flatnonzero(offsets[1:] > offsets[:-1])
     start_s, rate_hz = (batch.column(index).to_numpy(zero_copy_only=False)[rows] for index in (3, 4))
     columns = (
         column.tolist() for column in (codes[rows], start_s, rate_hz, offsets[rows], offsets[rows + 1])
     )
-    pieces: dict[int, list[_Piece]] = {}
+    pieces: dict[int, list[WavePiece]] = {}
     for code, start, rate, first, last in zip(*columns, strict=True):
         pieces.setdefault(code, []).append((start, rate, samples[first:last]))
     return pieces
 
 
-def _join_waves(pieces: list[_Piece], room: int) -> Waveform:
-    """Places each piece by its start time, and leaves NaN where samples are missing."""
+def join_waves(pieces: Sequence[WavePiece], room: int = MAX_RUN_BYTES) -> Waveform:
+    """Places each piece by its start time, and leaves NaN where samples are missing. Raises InputError."""
     start_s, rate_hz, _ = pieces[0]
     if any(not math.isfinite(start + rate) for start, rate, _ in pieces):
         raise InputError("a waveform needs start_s and rate_hz")

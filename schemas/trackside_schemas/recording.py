@@ -36,13 +36,13 @@ class Trace:
         """Whether every sample was measured."""
         return bool(np.isfinite(self.values).all())
 
-    @cached_property
+    @property
     def start_s(self) -> float:
-        return float(self.time[0])
+        return self.time.item(0)
 
-    @cached_property
+    @property
     def end_s(self) -> float:
-        return float(self.time[-1])
+        return self.time.item(-1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Live checks call a breach within half a second, and leave a valid run in peace."""
 
+import numpy as np
 import pytest
 
 from tests.support.exact import MPH, approach
@@ -9,6 +10,7 @@ from trackside_processors.evaluate import evaluate
 from trackside_processors.live import LiveCheck
 from trackside_processors.procedures import SCENARIO_NAMES
 from trackside_schemas.batches import cut
+from trackside_schemas.recording import Recording, Trace
 
 PARAMETERS = {
     "fmvss127-stopped": {"sv_speed_kph": 60},
@@ -82,3 +84,36 @@ def test_braking_and_swerving_a_quarter_second_after_the_warning_raise_nothing()
 def test_a_sensor_that_stops_in_mid_run():
     run = approach("fcw-stopped", 45 * MPH, 0, 450 * MPH).sound_and_light(None, None, seconds=4)
     assert "Microphone stopped arriving at 4.0 s" in called(run.recording())["data_error"][0].message
+
+
+BETWEEN_CHECKS = np.arange(4.0, 4.6, 0.035).round(3)  # every phase of the slowest round of checks
+
+
+def quiet_approach():
+    return approach("fcw-stopped", 45 * MPH, 0, 450 * MPH, warning=7.3)
+
+
+@pytest.mark.parametrize("breach_s", BETWEEN_CHECKS)
+def test_a_lasting_breach_of_an_open_window_is_called_within_a_quarter_second(breach_s):
+    _, called_s = called(quiet_approach().hold("lateral_offset", 1, breach_s, 20).recording())[
+        "lateral_offset"
+    ]
+    assert 0.15 <= round(called_s - breach_s, 3) <= 0.25
+
+
+@pytest.mark.parametrize("breach_s", BETWEEN_CHECKS)
+def test_one_stray_sample_is_not_overlooked(breach_s):
+    run = quiet_approach().hold("lateral_offset", 1, breach_s - 1e-4, breach_s + 1e-4)
+    assert round(called(run.recording())["lateral_offset"][1] - breach_s, 3) <= 0.35
+
+
+@pytest.mark.parametrize("hole_s", BETWEEN_CHECKS)
+@pytest.mark.parametrize("as_nan", [False, True])
+def test_a_hole_in_one_channel_is_called_as_promptly(hole_s, as_nan):
+    whole = quiet_approach().recording()
+    time, gap = whole.signals["range"].time, whole.signals["range"].values
+    lost = (time > hole_s) & (time < hole_s + 0.06)
+    holed = Trace(time, np.where(lost, np.nan, gap)) if as_nan else Trace(time[~lost], gap[~lost])
+    violation, called_s = called(Recording(whole.info, {**whole.signals, "range": holed}))["data_error"]
+    assert violation.message.startswith("Hole of 6")
+    assert called_s - hole_s <= 0.36

@@ -8,6 +8,7 @@ from trackside_processors.judging.limits import exact
 from trackside_processors.judging.trial import Trial
 from trackside_processors.signals import traces
 from trackside_schemas.channels import channel
+from trackside_schemas.recording import Recording, Signal
 from trackside_schemas.units import UnitSystem
 
 
@@ -59,19 +60,22 @@ class Found(Instant):
         return self.words
 
 
+def _motion(trial: Trial) -> list[Signal | Recording]:
+    """What says when the recording ran. Sound is often recorded for longer than motion."""
+    signals = trial.recording.signals
+    return [signals[name] for name in ("range", "lane_distance") if name in signals] or [trial.recording]
+
+
 def _first_sample(trial: Trial) -> float:
-    motion = [signal for name, signal in trial.recording.signals.items() if name in _CLOCK_CHANNELS]
-    return min((signal.start_s for signal in motion), default=trial.recording.start_s)
+    return min(signal.start_s for signal in _motion(trial))
 
 
 def _last_sample(trial: Trial) -> float | None:
     if trial.horizon_s is not None:
         return None
-    motion = [signal for name, signal in trial.recording.signals.items() if name in _CLOCK_CHANNELS]
-    return max((signal.end_s for signal in motion), default=trial.recording.end_s)
+    return max(signal.end_s for signal in _motion(trial))
 
 
-_CLOCK_CHANNELS = ("range", "lane_distance")  # sound is often recorded for longer than motion
 RECORDING_START = Found("the recording's start", _first_sample)
 RECORDING_END = Found("the recording's end", _last_sample)
 START = Found("the start", lambda trial: trial.when(trial.scenario.start))

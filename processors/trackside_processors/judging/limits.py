@@ -1,6 +1,7 @@
 """Limits that check a value and describe themselves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,12 +26,17 @@ class Limits:
 
     def excess(self, values: Floats) -> Floats:
         """How far outside each value lies; zero or less is inside."""
-        slack = -EPSILON if self.exclusive else EPSILON
-        low, high = (-np.inf if self.low is None else self.low), (np.inf if self.high is None else self.high)
+        low, high, slack = self._bounds
         return np.maximum(low - values, values - high) - slack
 
     def hold(self, value: float) -> bool:
-        return bool(self.excess(np.asarray(value, float)) <= 0)
+        low, high, slack = self._bounds
+        return bool(low - value <= slack and value - high <= slack)
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float, float]:
+        low, high = (-np.inf if self.low is None else self.low), (np.inf if self.high is None else self.high)
+        return low, high, -EPSILON if self.exclusive else EPSILON
 
     def describe(self, quantity: Quantity, units: UnitSystem) -> str:
         if quantity == "code":

@@ -9,7 +9,6 @@ from trackside_processors.evaluate import evaluate, unjudgeable
 from trackside_processors.live import LiveCheck
 from trackside_processors.stream.notices import alert
 from trackside_schemas.assembly import Assembly
-from trackside_schemas.batches import from_batches
 from trackside_schemas.errors import InputError, TracksideError, WireError
 from trackside_schemas.events import Alert, AlertKind, Event, RigStatus, now
 from trackside_schemas.recording import Recording
@@ -45,11 +44,11 @@ class RunWindow:
         if self._check and self._checked_batches:
             batch_s = self._check.elapsed_s / self._checked_batches
             if 0 < len(batches) * batch_s < self._check.interval_s / 1.3:
-                return  # decoding them together with the next costs half as much
+                return  # reading them together with the next costs less
         self._checked_batches += len(batches)
         try:
             self._check = self._check or LiveCheck(info)
-            violations = self._check.advance(from_batches(batches))
+            violations = self._check.read(batches)
         except Exception as error:  # a courtesy must not cost the run its verdict
             log.log(
                 logging.INFO if isinstance(error, TracksideError) else logging.ERROR,
