@@ -1,7 +1,7 @@
 """The sink: from the samples and verdicts topics into the store.
 
-Each round makes its files durable, then sends receipts, and only then commits offsets. A crash anywhere
-repeats part of a round, and the store takes a repeat as no news.
+A receipt, and a commit of offsets, each follow the files that they stand for being made durable. A crash
+anywhere repeats the last few seconds, and the store takes a repeat as no news.
 """
 
 import logging
@@ -27,7 +27,8 @@ from trackside_sinks.staging import Staging
 from trackside_sinks.store import EntryError, Store
 
 log = logging.getLogger(__name__)
-_ROUND_S = 0.5
+_ROUND_S = 1.0
+_COMMIT_EVERY_S = 5.0  # each commit syncs every open run's journal, and the broker has them until then
 _FEW_LARGE_FETCHES = {
     "fetch.min.bytes": 2**21,
     "fetch.wait.max.ms": 200,
@@ -42,7 +43,7 @@ class Sink:
         self._folder = store.path / "sink"
         self._partitions: set[tuple[str, int]] = set()
         self._uncommitted: dict[tuple[str, int], int] = {}
-        self._maintain_at = 0.0
+        self._commit_at = self._maintain_at = 0.0
         self._entries: list[Entry] = []
         self._owed: set[wire.Take] = set()  # takes that may have earned a receipt
         self._stored = Counter("trackside_stored", "Verdicts and strikes newly stored", registry=registry)
@@ -75,7 +76,9 @@ class Sink:
                 while (left_s := deadline - time.monotonic()) > 0:
                     for message in take(consumer, left_s, most=50):
                         self._read(message, staging)
-                self._settle(staging, sender, consumer)
+                self._settle(
+                    staging, sender, consumer, commit=stop.is_set() or time.monotonic() > self._commit_at
+                )
                 if reachable:
                     beat()
         finally:
@@ -130,8 +133,8 @@ class Sink:
                 self._entries.append(event)
         self._uncommitted[message.topic() or "", message.partition() or 0] = (message.offset() or 0) + 1
 
-    def _settle(self, staging: Staging, sender: EventSender, consumer: Consumer) -> None:
-        self._owed.update(staging.settle())
+    def _settle(self, staging: Staging, sender: EventSender, consumer: Consumer, *, commit: bool) -> None:
+        self._owed.update(staging.settle() if commit else staging.store_whole())
         self._staged.set(len(staging))
         if self._entries:
             self._store_entries(self._entries)
@@ -140,11 +143,12 @@ class Sink:
         try:
             sender.send(self._receipts())
             self._owed.clear()
-            if self._uncommitted:
+            if commit and self._uncommitted:
                 note = str(self._store.generation)
                 offsets = [TopicPartition(*one, offset, note) for one, offset in self._uncommitted.items()]
                 consumer.commit(offsets=offsets, asynchronous=True)
-            self._uncommitted.clear()
+                self._uncommitted.clear()
+                self._commit_at = time.monotonic() + _COMMIT_EVERY_S
         except (BusError, KafkaException) as error:
             log.warning("stored, but could not yet say so: %s", error)
         if time.monotonic() > self._maintain_at:

@@ -18,6 +18,7 @@ from trackside_sinks.store import Store
 
 log = logging.getLogger(__name__)
 _MESSAGE = msgspec.msgpack.Decoder(tuple[list[tuple[str, bytes | None]], bytes])
+_MOST_OPEN_FILES = 128  # half of what macOS allows a process
 _KEEP_UNFINISHED_S = 7 * 86400  # as long as the samples topic could still deliver the rest
 
 
@@ -73,24 +74,27 @@ class Staging:
         if staged.size > 3 * MAX_RUN_BYTES:
             return  # past every limit even allowing for repeats; the worker says so in a dead letter
         if take not in self._writers:
+            if len(self._writers) >= _MOST_OPEN_FILES:
+                self._sync()
             self._writers[take] = JournalWriter(staged.path, keep=staged.size)
         self._writers[take].append(b"M", msgspec.msgpack.encode((headers, value)))
         staged.size = self._writers[take].size
         staged.note(message.body)
 
-    def settle(self) -> list[wire.Take]:
-        """Makes everything added durable, and returns the takes whose samples have just been stored."""
-        for take, writer in self._writers.items():
-            if not self._open[take].whole:
-                writer.sync()
-            writer.close()
-        if self._writers:
-            sync_folder(self._folder)
-        self._writers.clear()
+    def store_whole(self) -> list[wire.Take]:
+        """Stores the samples of the takes that have become whole, durably, and returns those takes."""
         whole = [take for take, staged in self._open.items() if staged.whole]
         for take in whole:
             self._write(take)
+            if writer := self._writers.pop(take, None):
+                writer.close()
             self._open.pop(take).path.unlink()
+        return whole
+
+    def settle(self) -> list[wire.Take]:
+        """As `store_whole`, and makes everything else that was added durable too."""
+        whole = self.store_whole()
+        self._sync()
         # What a broken-off run did send is worth seeing. Its journal stays, in case the rest comes.
         by_age = sorted(self._open, key=lambda take: self._open[take].touched_at)
         for place, take in enumerate(by_age):
@@ -99,6 +103,14 @@ class Staging:
                 self._write(take)
                 del self._open[take]
         return whole
+
+    def _sync(self) -> None:
+        for writer in self._writers.values():
+            writer.sync()
+            writer.close()
+        if self._writers:
+            sync_folder(self._folder)
+        self._writers.clear()
 
     def _resume(self, path: Path) -> bool:
         staged, take = _Staged(path), None
