@@ -12,6 +12,7 @@ import gc
 import logging
 import sys
 from collections.abc import Iterable
+from functools import cache
 
 from trackside.broker import connect
 from trackside.service import Service, service
@@ -42,9 +43,11 @@ def run(args: argparse.Namespace, settings: Settings) -> int:
 
 
 async def _work(bus: Bus, settings: Settings, running: Service) -> None:
+    store = cache(lambda: Store(settings.data))  # it remembers which sessions each file holds
+
     def history(rig: str, session: str) -> Iterable[Entry]:
         try:
-            return Store(settings.data).ledger(rig, session).entries if settings.data.is_dir() else []
+            return store().ledger(rig, session).entries if settings.data.is_dir() else []
         except StoreError as error:
             log.warning("standings of %s/%s rest on the broker alone: %s", rig, session, error)
             return []

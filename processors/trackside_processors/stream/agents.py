@@ -8,7 +8,7 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import AsyncIterable, Callable, Iterable
+from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Iterator
 from typing import Any, cast
 
 import faust
@@ -24,11 +24,13 @@ from trackside_processors.stream.transport import App, AsFetched, Consumer, Curs
 from trackside_processors.stream.windows import RunWindows
 from trackside_schemas.bus import Bus
 from trackside_schemas.errors import BusError, WireError
-from trackside_schemas.events import Event, Strike, decode_event, encode_event
+from trackside_schemas.events import DeadLetter, Event, RigStatus, Strike, decode_event, encode_event
+from trackside_schemas.ledger import Entry
 from trackside_schemas.verdict import Verdict
 
 log = logging.getLogger(__name__)
 _TICK_S = 0.5
+_HEAD_START_S = 0.004  # for a verdict to leave before the live checks take the event loop
 _LIVE_WITHIN = 50  # messages of the partition's end; further back, a provisional alert would come too late
 
 
@@ -53,23 +55,30 @@ class Worker:
             self._app.agent(topic, name=agent.__name__, supervisor_strategy=mode.CrashingSupervisor)(agent)
         self._app.on_partitions_revoked.connect(self._forget)
 
-    async def judge_runs(self, fetches: AsyncIterable[Fetched]) -> None:
-        async for fetched in fetches:
-            for record in (records := await self._unread(fetched)):
-                for event in self._windows.read(record):
-                    self._outbox.append(event)
-                    if isinstance(event, Verdict):
-                        self._telemetry.latency.observe(time.time() - record.timestamp / 1000)
-            if records and fetched.behind <= _LIVE_WITHIN:
-                self._outbox += self._windows.look(fetched.tp.partition)
-            await self._send()
+    async def judge_runs(self, fetches: AsyncIterable[list[Fetched]]) -> None:
+        async for fetch in fetches:
+            generation, current = self._generation, list[int]()
+            async for fetched, records in self._unread(fetch):
+                self._outbox += self._verdicts(records)
+                current += [fetched.tp.partition] if fetched.behind <= _LIVE_WITHIN else []
+            if await self._send_news() and current:
+                await self._confirm(_HEAD_START_S)
+            for partition in current if generation == self._generation else ():
+                self._outbox += self._windows.look(partition)
+            await self._send_news()
 
-    async def keep_standings(self, fetches: AsyncIterable[Fetched]) -> None:
-        async for fetched in fetches:
-            for record in await self._unread(fetched):
-                is_news = record.offset >= self._announced[fetched.tp]
-                self._outbox += self._consequences(record, is_news)
-                self._announced[fetched.tp] = max(self._announced[fetched.tp], record.offset + 1)
+    async def keep_standings(self, fetches: AsyncIterable[list[Fetched]]) -> None:
+        async for fetch in fetches:
+            async for fetched, records in self._unread(fetch):
+                generation = self._generation
+                for record in records:
+                    entry = _entry(record)
+                    if not isinstance(entry, DeadLetter):
+                        await self._sessions.open(entry)
+                    if generation != self._generation:
+                        break
+                    self._outbox += self._consequences(entry, record.offset >= self._announced[fetched.tp])
+                    self._announced[fetched.tp] = max(self._announced[fetched.tp], record.offset + 1)
             await self._send()
 
     async def run(self, stop: threading.Event, beat: Callable[[], None]) -> None:
@@ -97,33 +106,45 @@ class Worker:
     def _consumer(self) -> Consumer:
         return cast(Consumer, self._app.consumer)
 
-    def _consequences(self, record: Record, is_news: bool) -> Iterable[Event]:
-        try:
-            if not isinstance(entry := decode_event(record.value), Verdict | Strike):
-                raise WireError("only verdicts and strikes belong on this topic")
-        except WireError as error:
-            return [dead_letter(record, str(error))] if is_news else []
+    def _verdicts(self, records: list[Record]) -> Iterator[Event]:
+        """With whatever else the records bring about."""
+        for record in records:
+            for event in self._windows.read(record):
+                if isinstance(event, Verdict):
+                    self._telemetry.latency.observe(time.time() - record.timestamp / 1000)
+                yield event
+
+    def _consequences(self, entry: Entry | DeadLetter, is_news: bool) -> Iterable[Event]:
+        if isinstance(entry, DeadLetter):
+            return [entry] if is_news else []
         if is_news:
             return self._sessions.announce(entry)
         self._sessions.recall(entry)
         return []
 
-    async def _unread(self, fetched: Fetched) -> list[Record]:
-        tp, generation = fetched.tp, self._generation
-        self._telemetry.lag.labels(*tp).set(fetched.behind)
-        if tp not in self._cursors:
-            bookmark = await self._consumer.bookmark(tp)
+    async def _unread(self, fetch: list[Fetched]) -> AsyncIterator[tuple[Fetched, list[Record]]]:
+        """Stops at a rebalance, as the rest of the fetch may then be another worker's."""
+        generation = self._generation
+        for fetched in fetch:
+            tp = fetched.tp
+            bookmark = None if tp in self._cursors else await self._consumer.bookmark(tp)
             if generation != self._generation:
-                return []
-            if tp.topic == self._bus.topics.samples:
-                self._windows.resume(tp.partition, bookmark)
-                self._cursors[tp] = Cursor(bookmark.offset)
-            else:  # standings are rebuilt from every verdict that the broker still has
-                self._announced[tp] = bookmark.offset
-                self._cursors[tp] = Cursor(0)
-        if (records := self._cursors[tp].unread(fetched.records)) is None:
-            await self._consumer.seek(tp, self._cursors[tp].next_offset)
-        return records or []
+                return
+            if bookmark:
+                self._resume(tp, bookmark)
+            self._telemetry.lag.labels(*tp).set(fetched.behind)
+            if (records := self._cursors[tp].unread(fetched.records)) is None:
+                await self._consumer.seek(tp, self._cursors[tp].next_offset)
+            elif records:
+                yield fetched, records
+
+    def _resume(self, tp: TP, bookmark: Bookmark) -> None:
+        if tp.topic == self._bus.topics.samples:
+            self._windows.resume(tp.partition, bookmark)
+            self._cursors[tp] = Cursor(bookmark.offset)
+        else:  # standings are rebuilt from every verdict that the broker still has
+            self._announced[tp] = bookmark.offset
+            self._cursors[tp] = Cursor(0)
 
     async def _send(self) -> None:
         async with self._sending:
@@ -134,19 +155,30 @@ class Worker:
                 sent = await self._app.producer.send(topic, key, encode_event(event), None, None, None)
                 self._unconfirmed.append(asyncio.ensure_future(sent))
 
+    async def _send_news(self) -> bool:
+        """Sends, and says so, unless there are only statuses: the next tick sends those in one request."""
+        if news := any(not isinstance(event, RigStatus) for event in self._outbox):
+            await self._send()
+        return news
+
+    async def _confirm(self, timeout_s: float) -> bool:
+        """Whether the broker confirms every event sent so far, in time. Raises if it refuses one."""
+        if not (waiting := list(self._unconfirmed)):
+            return True
+        done, pending = await asyncio.wait(waiting, timeout=timeout_s)
+        for sent in done:
+            sent.result()
+        self._unconfirmed = [sent for sent in self._unconfirmed if sent not in done]
+        return not pending
+
     async def _commit(self) -> None:
         """Commits what had been read on entry, once the broker has confirmed every event that it caused."""
         generation, samples = self._generation, self._bus.topics.samples
         bookmarks = {TP(samples, partition): one for partition, one in self._windows.bookmarks().items()}
         bookmarks |= {tp: Bookmark(offset, offset) for tp, offset in self._announced.items()}
         await self._send()
-        if waiting := list(self._unconfirmed):
-            done, pending = await asyncio.wait(waiting, timeout=_TICK_S)
-            self._unconfirmed = [sent for sent in self._unconfirmed if sent not in done]
-            for sent in done:
-                sent.result()
-            if pending:
-                return
+        if not await self._confirm(_TICK_S):
+            return
         moved = {tp: one for tp, one in bookmarks.items() if one != self._committed.get(tp)}
         if moved and generation == self._generation and await self._consumer.commit_bookmarks(moved):
             self._committed |= moved
@@ -158,6 +190,15 @@ class Worker:
         self._windows.forget()
         self._sessions.forget()
         self._telemetry.lag.clear()
+
+
+def _entry(record: Record) -> Entry | DeadLetter:
+    try:
+        if isinstance(entry := decode_event(record.value), Verdict | Strike):
+            return entry
+    except WireError as error:
+        return dead_letter(record, str(error))
+    return dead_letter(record, "only verdicts and strikes belong on this topic")
 
 
 def _app(bus: Bus) -> App:

@@ -1,5 +1,6 @@
 """Each session's ledger, and the standings and alerts that a verdict or a strike brings about."""
 
+import asyncio
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -30,7 +31,14 @@ class Sessions:
         self._sessions: OrderedDict[tuple[str, str], _Session] = OrderedDict()
 
     def forget(self) -> None:
-        self._sessions.clear()
+        self._sessions = OrderedDict()
+
+    async def open(self, entry: Entry) -> None:
+        """Reads a new session's history on a thread; `recall` and `announce` would block on the store."""
+        if (key := (entry.rig, entry.session)) not in self._sessions:
+            known = self._sessions
+            stored = await asyncio.to_thread(self._stored, key)
+            known.setdefault(key, stored)  # which is no longer in use, if all was forgotten meanwhile
 
     def recall(self, entry: Entry) -> None:
         """Takes an entry whose consequences were announced before a restart."""
@@ -61,11 +69,14 @@ class Sessions:
     def _session(self, entry: Entry) -> _Session:
         key = (entry.rig, entry.session)
         if key not in self._sessions:
-            self._sessions[key] = _Session(Ledger(map(_slim, self._history(*key))))
-            if len(self._sessions) > _KEPT_SESSIONS:
-                self._sessions.popitem(last=False)
+            self._sessions[key] = self._stored(key)
         self._sessions.move_to_end(key)
+        if len(self._sessions) > _KEPT_SESSIONS:
+            self._sessions.popitem(last=False)
         return self._sessions[key]
+
+    def _stored(self, key: tuple[str, str]) -> _Session:
+        return _Session(Ledger(map(_slim, self._history(*key))))
 
 
 def _slim(entry: Entry) -> Entry:

@@ -2,7 +2,7 @@
 
 It changes these things about the `kafka://` transport:
 
-- An agent gets a partition's whole fetch as one event. Faust's cost is per event, not per byte.
+- An agent gets a topic's whole fetch as one event. Faust's cost is per event, not per byte.
 - A fetch gathers messages for 30 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
 - The agents keep their own offsets. Faust's acknowledgements can commit past a run that is still open, and
   around a rebalance it drops fetched messages; a `Cursor` notices that, and fetches them again.
@@ -13,7 +13,7 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import aiokafka.conn
 import faust
@@ -29,6 +29,8 @@ from trackside_processors.stream.notices import Record
 log = logging.getLogger(__name__)
 _FAUST_LOG = logging.getLogger("faust")  # or these classes would chatter under our name
 FETCH_WAIT_MS = 30
+_GATHER_BYTES = 2**19  # or every single message would cost a fetch
+_IDLE_WAIT_MS = 400
 _BACKLOG_MESSAGES = 100
 _ALWAYS_NEW = 2**62  # Faust drops an event whose offset is below the last, even after a seek
 
@@ -53,8 +55,14 @@ class _Thread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: Any) -> Any:
         consumer = super()._create_worker_consumer(transport)
         consumer._fetch_max_wait_ms = FETCH_WAIT_MS
-        consumer._fetch_min_bytes = 2**19  # or every single message would cost a fetch
+        consumer._fetch_min_bytes = _GATHER_BYTES
         return consumer
+
+    def pace(self, *, idle: bool) -> None:
+        """On a quiet track, a fetch waits long, and returns with the first message."""
+        fetcher = self._ensure_consumer()._fetcher
+        pace = (1, _IDLE_WAIT_MS) if idle else (_GATHER_BYTES, FETCH_WAIT_MS)
+        fetcher._fetch_min_bytes, fetcher._fetch_max_wait_ms = pace
 
     async def on_thread_stop(self) -> None:
         with suppress(asyncio.CancelledError, KafkaError):  # aiokafka's way of closing with a broker away
@@ -71,17 +79,22 @@ class Consumer(driver.Consumer):
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
         fetched = await (self._next_fetch or super()._getmany(active_partitions, timeout))
         self._next_fetch = None
+        cast(_Thread, self._thread).pace(idle=not fetched)
         if sum(map(len, fetched.values())) > _BACKLOG_MESSAGES:
             # The client's thread can then unpack the next fetch whenever judging lets go of the GIL.
             self._next_fetch = asyncio.ensure_future(super()._getmany(active_partitions, timeout))
-        return {tp: [records] for tp, records in fetched.items() if records}
+        topics: dict[str, list[Fetched]] = {}
+        for tp, records in fetched.items():
+            if records and tp in active_partitions:  # a fetch made ahead may be from before a rebalance
+                behind = max((self.highwater(tp) or 0) - records[-1].offset - 1, 0)
+                topics.setdefault(tp.topic, []).append(Fetched(tp, records, behind))
+        return {fetch[0].tp: [fetch] for fetch in topics.values()}
 
     def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
-        last = record[-1]
-        value: Any = Fetched(tp, record, max((self.highwater(tp) or 0) - last.offset - 1, 0))
+        last = record[0].records[-1]
         return ConsumerMessage(
             tp.topic, tp.partition, _ALWAYS_NEW, last.timestamp / 1000, last.timestamp_type, None, None,
-            value, None, tp=tp, generation_id=self.app.consumer_generation_id,
+            record, None, tp=tp, generation_id=self.app.consumer_generation_id,
         )  # fmt: skip
 
     def verify_event_path(self, now: float, tp: TP) -> None:

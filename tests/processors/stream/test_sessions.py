@@ -1,5 +1,8 @@
 """The alerts and standings that verdicts and strikes bring about."""
 
+import asyncio
+import threading
+
 from tests.support.figures import strike, trial, trials
 from trackside_processors.stream.sessions import Sessions
 from trackside_schemas.events import Alert, Standing
@@ -63,3 +66,21 @@ def test_a_time_out_of_a_run_that_is_already_judged_alarms_nobody():
 
 def test_different_data_under_one_number():
     assert len(alerts(announced([trial(1, "P"), trial(1, "F")]), "conflict")) == 1
+
+
+def test_a_slow_store_does_not_hold_up_the_event_loop_and_is_read_once():
+    loop_went_on, reads = threading.Event(), []
+    *stored, fifth = trials("PPPPP")
+
+    def history(rig, session):
+        reads.append(loop_went_on.wait(10))
+        return stored
+
+    async def announce():
+        sessions = Sessions(history)
+        asyncio.get_running_loop().call_soon(loop_went_on.set)
+        await sessions.open(fifth)
+        return list(sessions.announce(fifth))
+
+    assert statuses(asyncio.run(announce())) == ["pass"]
+    assert reads == [True]
