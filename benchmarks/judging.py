@@ -6,6 +6,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from scipy import signal
@@ -41,7 +42,8 @@ def measure(quick: bool = False) -> list[Row]:
 
 
 def _judge(run: Recording) -> None:
-    evaluate(Recording(run.info, run.signals))  # a new Recording, so that its hash is worked out again
+    """With new objects, so that nothing is remembered of the last time, such as the hash."""
+    evaluate(Recording(run.info, {name: replace(one) for name, one in run.signals.items()}))
 
 
 def _medians(rounds: int, *jobs: Callable[[], object]) -> list[float]:

@@ -155,7 +155,8 @@ def join_waves(pieces: Sequence[WavePiece], room: int = MAX_RUN_BYTES) -> Wavefo
             raise InputError(f"the samples from {start:.4f} s overlap those before them")
         if abs(missing) <= CLOCK_SLACK_S * rate:
             missing = 0
-        missing, samples = max(missing, 0), samples[max(-missing, 0) :]
+        elif missing < 0:
+            missing, samples = 0, samples[-missing:]
         length += missing + len(samples)
         if length * 4 > room:
             raise InputError(f"the run holds more than the limit, {MAX_RUN_BYTES >> 20} MiB")

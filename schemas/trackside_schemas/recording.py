@@ -113,7 +113,8 @@ class Recording:
             if isinstance(signal, Waveform):
                 digest.update(struct.pack("<cdd", b"w", signal.start_s, signal.rate_hz))
             else:
-                digest.update(b"t" + signal.time.tobytes())
+                digest.update(b"t")
+                digest.update(signal.time.data)
             digest.update(signal.values.data)
         return digest.hexdigest()
 

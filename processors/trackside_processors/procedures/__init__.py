@@ -47,6 +47,8 @@ def parameters_of(name: str) -> tuple[Parameter, ...]:
 def check_info(info: RunInfo) -> Scenario:
     """The run's scenario. Raises InputError if the run could never be judged as it is described."""
     declared = scenario(info.scenario, info.parameters)
+    if not info.waive:
+        return declared
     # A waiver is written once a session, so it may name a check of any of the session's scenarios.
     known = {rule.code for one in (declared, *_DECLARED.values()) for rule in getattr(one, "rules", ())}
     if unknown := set(info.waive) - known:

@@ -25,8 +25,8 @@ def low_pass(trace: Trace) -> Trace:
     padded = np.concatenate((even.values[pad:0:-1], even.values, even.values[-2 : -pad - 2 : -1]))
     # Forward and backward is one multiplication of the spectrum, which is three times as quick here.
     size = fft.next_fast_len(len(padded), real=True)
-    spectrum = np.fft.rfft(padded - padded[0], size) * _butterworth_squared(round(rate_hz, 3), size)
-    return Trace(even.time, np.fft.irfft(spectrum, size)[pad : pad + count] + padded[0])
+    spectrum = fft.rfft(padded - padded[0], size) * _butterworth_squared(round(rate_hz, 3), size)
+    return Trace(even.time, fft.irfft(spectrum, size)[pad : pad + count] + padded[0])
 
 
 def band_pass(wave: Waveform, centre_hz: float, half_width: float) -> Floats:
@@ -46,8 +46,11 @@ def decimated(wave: Waveform, factor: int) -> Waveform:
     rows, taps = wave.values[: len(wave.values) // width * width].reshape(-1, width), _banded_taps(factor)
     products = np.empty((len(rows), taps.shape[1]), np.float32)
     block = max(2**18 // taps.size, 1)  # small enough that BLAS starts no threads
-    for first in range(0, len(rows), block):
-        np.matmul(rows[first : first + block], taps, out=products[first : first + block])
+    even = len(rows) // block * block
+    np.matmul(
+        rows[:even].reshape(-1, block, width), taps, out=products[:even].reshape(-1, block, taps.shape[1])
+    )
+    np.matmul(rows[even:], taps, out=products[even:])
     # Each output's taps begin in one row and end in the next.
     values = (products[:-1, :_TAPS_A_PHASE] + products[1:, _TAPS_A_PHASE:]).ravel()
     return Waveform(wave.rate_hz / factor, values, wave.start_s + (width - 1) / 2 / wave.rate_hz)

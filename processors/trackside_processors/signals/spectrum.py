@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, signal
 
@@ -40,14 +39,15 @@ class Spectrogram:
         size = fft.next_fast_len(max(round(frame_s * wave.rate_hz), 16), real=True)
         hop, bin_hz = size // hops, wave.rate_hz / size
         values = np.pad(wave.values, (0, size - len(wave.values))) if len(wave.values) < size else wave.values
-        frames = sliding_window_view(values, size)[::hop]
+        shape, step = ((len(values) - size) // hop + 1, size), values.itemsize
+        frames: Floats32 = np.ndarray(shape, values.dtype, values, strides=(hop * step, step))
         bins = min(round(top_hz / bin_hz) + 16, size // 2 + 1)
         power = np.empty((len(frames), bins), np.float32)
-        for first in range(
-            0, len(frames), block := max(2**15 // size, 1)
-        ):  # a block at a time stays in the processor's cache
-            spectra = fft.rfft(frames[first : first + block] * _hann(size), overwrite_x=True)[:, :bins]
-            power[first : first + block] = spectra.real**2 + spectra.imag**2
+        block = max(2**16 // size, 1)  # so many frames stay in the processor's cache
+        for first in range(0, len(frames), block):
+            parts = fft.rfft(frames[first : first + block] * _hann(size), overwrite_x=True).view(np.float32)
+            parts *= parts
+            np.add(parts[:, : 2 * bins : 2], parts[:, 1 : 2 * bins : 2], out=power[first : first + block])
         # The floor stands in for the noise that a synthetic signal lacks.
         power += max(float(power[:, 2:].max()) * 1e-9, 1e-30)
         return cls(power, bin_hz, wave.start_s + size / 2 / wave.rate_hz, hop / wave.rate_hz)
@@ -71,7 +71,7 @@ class Spectrogram:
 
         peak = (shifted(0) > shifted(-1)) & (shifted(0) >= shifted(1))
         peak &= shifted(0) > 3 * np.maximum(shifted(-_LOBE), shifted(_LOBE))
-        frame, column = np.nonzero(peak)
+        frame, column = np.divmod(np.flatnonzero(peak), max(last - first, 1))  # quicker than `nonzero`
         at, offsets = first + column, np.arange(_LOBE, _LOBE + flank)
         beside = np.abs(at[:, None] + np.concatenate((-offsets, offsets)))
         beside = np.where(beside > top, np.maximum(2 * top - beside - 2 * _LOBE, 0), beside)

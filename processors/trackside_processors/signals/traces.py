@@ -1,11 +1,12 @@
 """Reading a trace: values between samples, stretches, crossings and holes."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trackside_schemas.recording import Signal, Trace
+from trackside_schemas.recording import Floats, Signal, Trace
 
 # Absorbs the rounding of unit conversions and of decimal timestamps, and nothing that can be measured.
 EPSILON = 1e-9
@@ -39,17 +40,28 @@ def evenly_sampled(trace: Trace) -> Trace:
 def value_at(trace: Trace, time_s: float, *, stepped: bool = False) -> float:
     if stepped:
         return float(trace.values[max(int(trace.time.searchsorted(time_s + EPSILON)) - 1, 0)])
-    return float(np.interp(time_s, trace.time, trace.values))
+    # As `np.interp`, which takes four times as long over a single value.
+    time, values = trace.time, trace.values
+    after = int(time.searchsorted(time_s, "right"))
+    if not 0 < after < len(time) or (before_s := time.item(after - 1)) == time_s:
+        return math.nan if math.isnan(time_s) else values.item(max(after - 1, 0))
+    before = values.item(after - 1)
+    return (values.item(after) - before) / (time.item(after) - before_s) * (time_s - before_s) + before
 
 
 def stretch(trace: Trace, start_s: float, end_s: float, *, stepped: bool = False) -> Trace:
     """The samples between two instants, and the values at both."""
-    first, last = trace.time.searchsorted((start_s + EPSILON, end_s - EPSILON))
+    inside = slice(trace.time.searchsorted(start_s + EPSILON), trace.time.searchsorted(end_s - EPSILON))
     at_start, at_end = value_at(trace, start_s, stepped=stepped), value_at(trace, end_s, stepped=stepped)
     return Trace(
-        np.concatenate(([start_s], trace.time[first:last], [end_s])),
-        np.concatenate(([at_start], trace.values[first:last], [at_end])),
+        _between(start_s, trace.time[inside], end_s), _between(at_start, trace.values[inside], at_end)
     )
+
+
+def _between(first: float, inner: Floats, last: float) -> Floats:
+    joined = np.empty(len(inner) + 2)
+    joined[0], joined[1:-1], joined[-1] = first, inner, last
+    return joined
 
 
 def mean(trace: Trace) -> float:
@@ -70,7 +82,7 @@ def crossing(trace: Trace, level: float, *, rising: bool, after_s: float | None 
     there = trace.values >= level - EPSILON if rising else trace.values <= level + EPSILON
     if after_s is not None and there[0]:
         return after_s
-    arrivals = np.flatnonzero(there[1:] > there[:-1])
+    (arrivals,) = (there[1:] > there[:-1]).nonzero()
     if not len(arrivals):
         return None
     (t0, t1), (v0, v1) = trace.time[arrivals[0] :][:2], trace.values[arrivals[0] :][:2]
