@@ -2,9 +2,11 @@
 
 import sys
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Self
 
 import psutil
 from confluent_kafka import Producer
@@ -52,3 +54,32 @@ def usage(child: Child) -> tuple[float, float]:
     """A process's CPU seconds and resident megabytes."""
     process = psutil.Process(child.pid)
     return sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
+
+
+class Meter:
+    """What a service and the whole machine use during a `with` block, sampled each second."""
+
+    def __init__(self, child: Child) -> None:
+        self._child, self._done = child, threading.Event()
+        self._thread = threading.Thread(target=self._sample, daemon=True)
+        self._began_cpu_s, self.peak_mb = usage(child)
+        self.cpu_s = 0.0
+        # Shares of the machine. A virtual machine's host takes the stolen share, and every latency with it.
+        self.busy, self.stolen = list[float](), list[float]()
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+        self.cpu_s = usage(self._child)[0] - self._began_cpu_s
+
+    def _sample(self) -> None:
+        psutil.cpu_times_percent()
+        while not self._done.wait(1):
+            shares = psutil.cpu_times_percent()
+            self.stolen.append(getattr(shares, "steal", 0.0) / 100)
+            self.busy.append(1 - (shares.idle + getattr(shares, "iowait", 0.0)) / 100 - self.stolen[-1])
+            self.peak_mb = max(self.peak_mb, usage(self._child)[1])

@@ -4,17 +4,21 @@ import heapq
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
 from benchmarks import Row
-from benchmarks.bench import Bench, bench, usage
+from benchmarks.bench import Bench, Meter, bench
 from benchmarks.standard import SECONDS, Encoded, mix
-from trackside.children import Child
+from trackside.rig import Rig
 from trackside_processors.evaluate import evaluate
 from trackside_schemas.batches import BATCH_SECONDS
 from trackside_schemas.events import Alert
+from trackside_schemas.recording import Recording
 from trackside_schemas.verdict import Verdict
 from trackside_schemas.wire import Message
 from trackside_sinks.feed import Feed
@@ -66,6 +70,22 @@ class _Day:
             if (wait_s := due_s - time.time()) > 0:
                 time.sleep(wait_s)
             self.on.send([message])
+        return self._once_judged(keys)
+
+    def drive_spooled(self, runs: int) -> list[Key]:
+        """One whole rig, which encodes each batch and syncs it to its spool before sending it."""
+        with Rig(replace(self.on.settings, spool=self.on.folder / "spool")) as rig:
+            for number in range(runs):
+                run = self.runs[number % len(self.runs)].recording
+                run = Recording(replace(run.info, rig="spooled", run=number), run.signals)
+                rig.replay(run, sleep=partial(self._wait_for_batch, ("spooled", number)))
+            return self._once_judged([("spooled", number) for number in range(runs)])
+
+    def _wait_for_batch(self, key: Key, seconds: float) -> None:
+        self.ended[key] = time.time() + seconds  # the last batch's time is the run's end
+        time.sleep(seconds)
+
+    def _once_judged(self, keys: list[Key]) -> list[Key]:
         deadline = time.monotonic() + 300
         while not all(key in self.judged for key in keys):
             if time.monotonic() > deadline:
@@ -76,27 +96,42 @@ class _Day:
 
 def measure(quick: bool = False) -> list[Row]:
     runs_a_rig, more = (2, 4) if quick else (12, 40)
-    with bench() as on:
+    with bench() as on, ThreadPoolExecutor() as threads:
         day, worker, sink = _Day(on, mix()), on.start("worker"), on.start("sink")
-        listener = threading.Thread(target=day.listen)
-        listener.start()
+        listener = threads.submit(day.listen)
         try:
             day.drive("warm", 40, 1, speed=5)
-            _, few_cpu, few_mb = _driven(day, worker, "few", 4, runs_a_rig // 2)
-            keys, cpu, mb = _driven(day, worker, "rig", 40, runs_a_rig)
+            with Meter(worker) as few:
+                few_keys = day.drive("few", 4, runs_a_rig // 2)
+            with Meter(worker) as full:
+                whole_rig = threads.submit(day.drive_spooled, runs_a_rig)
+                keys, spooled = day.drive("rig", 40, runs_a_rig), whole_rig.result()
             sink.kill()
             day.drive("more", 40, more, speed=8)
-            _, _, last_mb = _driven(day, worker, "last", 40, 2)
+            with Meter(worker) as last:
+                day.drive("last", 40, 2)
         finally:
             day.over.set()
-            listener.join()
-    verdict_ms = [(day.judged[key] - day.ended[key]) * 1e3 for key in keys]
+        listener.result()
+    verdict_ms, spooled_ms = (
+        [(day.judged[key] - day.ended[key]) * 1e3 for key in some] for some in (keys, spooled)
+    )
     alert_ms = [
         (day.called.get(key, np.inf) - day.breached[key]) * 1e3 for key in keys if key in day.breached
     ]
+    cpu, few_cpu = full.cpu_s / (len(keys + spooled) * SECONDS), few.cpu_s / (len(few_keys) * SECONDS)
+    mb, last_mb, growth = full.peak_mb, last.peak_mb, full.peak_mb / few.peak_mb
+    machine = f"{np.mean(full.busy):.0%} busy; its host took {np.mean(full.stolen):.0%}"
     return [
         _latency("From a run's end to its verdict", verdict_ms, 150),
         _latency("From a breach to its provisional alert", alert_ms, 500),
+        (
+            "The verdict of a 41st rig, through its spool",
+            f"p50 {np.median(spooled_ms):.0f} ms, at most {max(spooled_ms):.0f} ms, of {len(spooled)}",
+            "",
+            True,
+        ),
+        ("The machine meanwhile", f"{machine}, and {max(full.stolen):.0%} in the worst second", "", True),
         ("The worker's CPU at 40 rigs", f"{cpu * 40:.0%} of a core, so {1 / cpu:.0f} rigs a core", "", True),
         ("The worker's memory at 40 rigs", f"{mb:.0f} MB", "500 MB", mb < 500),
         (
@@ -106,24 +141,8 @@ def measure(quick: bool = False) -> list[Row]:
             last_mb < min(1.1 * mb, 500),
         ),
         ("Ten times the rigs: CPU", f"{10 * cpu / few_cpu:.1f} times", "12 times", cpu <= 1.2 * few_cpu),
-        ("Ten times the rigs: memory", f"{mb / few_mb:.1f} times", "12 times", mb <= 12 * few_mb),
+        ("Ten times the rigs: memory", f"{growth:.1f} times", "12 times", growth <= 12),
     ]
-
-
-def _driven(
-    day: _Day, worker: Child, name: str, rigs: int, runs_a_rig: int
-) -> tuple[list[Key], float, float]:
-    """The runs, the worker's CPU seconds for each second driven, and its highest memory."""
-    samples, done = [usage(worker)], threading.Event()
-
-    def watch() -> None:
-        while not done.wait(1):
-            samples.append(usage(worker))
-
-    threading.Thread(target=watch, daemon=True).start()
-    keys = day.drive(name, rigs, runs_a_rig)
-    done.set()
-    return keys, (usage(worker)[0] - samples[0][0]) / (len(keys) * SECONDS), max(mb for _, mb in samples)
 
 
 def _latency(what: str, times_ms: list[float], target_ms: float) -> Row:
