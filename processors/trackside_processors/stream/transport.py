@@ -4,6 +4,7 @@ It changes these things about the `kafka://` transport:
 
 - An agent gets a topic's whole fetch as one event. Faust's cost is per event, not per byte.
 - A fetch gathers messages for 30 ms, where Faust fixes 1.5 s, which would be most of a verdict's latency.
+  After a second without any, it waits longer, and only for the first.
 - The agents keep their own offsets. Faust's acknowledgements can commit past a run that is still open, and
   around a rebalance it drops fetched messages; a `Cursor` notices that, and fetches them again.
 """
@@ -30,7 +31,7 @@ log = logging.getLogger(__name__)
 _FAUST_LOG = logging.getLogger("faust")  # or these classes would chatter under our name
 FETCH_WAIT_MS = 30
 _GATHER_BYTES = 2**19  # or every single message would cost a fetch
-_IDLE_WAIT_MS = 400
+_IDLE_WAIT_MS = 200  # the embedded broker may sleep through half of it
 _BACKLOG_MESSAGES = 100
 _ALWAYS_NEW = 2**62  # Faust drops an event whose offset is below the last, even after a seek
 
