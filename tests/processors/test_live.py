@@ -9,8 +9,8 @@ from trackside.simulation import Sensors, possible_faults, simulate
 from trackside_processors.evaluate import evaluate
 from trackside_processors.live import LiveCheck
 from trackside_processors.procedures import SCENARIO_NAMES
-from trackside_schemas.batches import cut
-from trackside_schemas.recording import Recording, Trace
+from trackside_schemas.batches import cut, to_batch
+from trackside_schemas.recording import Recording, Trace, Waveform
 
 PARAMETERS = {
     "fmvss127-stopped": {"sv_speed_kph": 60},
@@ -117,3 +117,29 @@ def test_a_hole_in_one_channel_is_called_as_promptly(hole_s, as_nan):
     violation, called_s = called(Recording(whole.info, {**whole.signals, "range": holed}))["data_error"]
     assert violation.message.startswith("Hole of 6")
     assert called_s - hole_s <= 0.36
+
+
+def called_with_a_burst(recording, first, last):
+    """The codes, when these batches come together, as after a gap in the radio link."""
+    check, batches = LiveCheck(recording.info), [to_batch(stretch) for stretch in cut(recording.signals)]
+    reads = [*([one] for one in batches[:first]), batches[first:last], *([one] for one in batches[last:])]
+    return [violation.code for some in reads for violation in check.read(some)]
+
+
+def test_a_warning_inside_a_burst_still_excuses_the_braking_after_it():
+    run = approach("fcw-stopped", 45 * MPH, 0, 450 * MPH).sound_and_light(5.0, None)
+    assert called_with_a_burst(run.hold("brake_force", 300, 5.5, 20).recording(), 45, 82) == []
+
+
+def test_a_test_that_starts_early_in_a_long_burst_is_still_checked():
+    run = quiet_approach().hold("lateral_offset", 1, 5, 6)
+    assert called_with_a_burst(run.recording(), 0, 160) == ["lateral_offset"]
+
+
+@pytest.mark.parametrize("flat_s", np.arange(4.0, 5.0, 0.1).round(1))
+def test_a_short_flat_line_is_found_wherever_it_falls_among_long_batches(flat_s):
+    whole = approach("fcw-stopped", 45 * MPH, 0, 450 * MPH).sound_and_light(7.3, None).recording()
+    sound = whole.signals["microphone"]
+    values = np.where((sound.time > flat_s) & (sound.time < flat_s + 0.3), 0, sound.values)
+    check, signals = LiveCheck(whole.info), {**whole.signals, "microphone": Waveform(sound.rate_hz, values)}
+    assert [found.code for stretch in cut(signals, 0.5) for found in check.advance(stretch)] == ["data_error"]

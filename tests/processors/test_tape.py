@@ -23,6 +23,7 @@ WHOLE = {
 def taped(*batches):
     tape = Tape()
     for batch in batches:
+        tape.trim()
         tape.add(Rows.of(batch if isinstance(batch, pa.RecordBatch) else to_batch(batch)))
     return tape
 
@@ -32,10 +33,10 @@ def test_however_it_is_cut_and_however_seldom_it_is_read(seconds, read_every):
     tape = Tape()
     for count, stretch in enumerate(cut(WHOLE, seconds), 1):
         tape.add(Rows.of(to_batch(stretch)))
+        tape.trim()
         if count % read_every == 0:
             assert tape["range"].end_s == stretch["range"].end_s
-    kept = WHOLE["range"].time >= WHOLE["range"].end_s - MOTION_KEPT_S
-    np.testing.assert_array_equal(tape["range"].time, WHOLE["range"].time[kept])
+    assert tape["range"].end_s - tape["range"].start_s == pytest.approx(MOTION_KEPT_S, abs=0.011)
     for name, whole in WHOLE.items():
         np.testing.assert_array_equal(tape[name].values, whole.values[-len(tape[name].values) :])
         assert tape[name].end_s == pytest.approx(whole.end_s) == tape.ends_s[name]
@@ -53,10 +54,10 @@ def test_a_clock_that_jumps_back_starts_the_trace_afresh():
     assert tape["range"].values.tolist() == [10, 20]
 
 
-def test_unknown_channels_and_those_that_stopped_long_ago_are_absent():
+def test_a_channel_that_stopped_long_ago_is_remembered_and_an_unknown_one_is_not():
     once = Trace([0], [1])
     tape = taped({"gate": once, "tyre_pressure": once}, *cut({"range": WHOLE["range"]}))
-    assert (tape.get("gate"), tape.get("tyre_pressure"), tape.ends_s["gate"]) == (None, None, 0)
+    assert (tape["gate"].values.tolist(), tape.get("tyre_pressure")) == ([1], None)
 
 
 @pytest.mark.parametrize(

@@ -128,8 +128,7 @@ class Trial:
 
     def _sampled(self, name: str, time: Floats) -> Floats:
         trace = self.trace(name)
-        same_clock = len(trace.time) == len(time) and (trace.time == time).all()
-        return trace.values if same_clock else np.interp(time, trace.time, trace.values)
+        return trace.values if trace.time is time else np.interp(time, trace.time, trace.values)
 
     def _before_impact(self, trace: Trace) -> Trace:
         impact_s = self.when(self.scenario.impact) if self.scenario.impact else None

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from trackside_processors.choices import LONGEST_HOLE_S
+from trackside_processors.choices import FLAT_LINE_S, LONGEST_HOLE_S
 from trackside_processors.judging.alerts import listen
 from trackside_processors.judging.instants import END, START, Instant
 from trackside_processors.judging.rules import Rule
@@ -20,6 +20,8 @@ from trackside_processors.signals.onset import Onset
 from trackside_processors.signals.traces import first_hole
 from trackside_schemas.batches import to_batch
 from trackside_schemas.channels import CHANNELS
+from trackside_schemas.errors import WireError
+from trackside_schemas.limits import MAX_RUN_SECONDS
 from trackside_schemas.recording import Signal
 from trackside_schemas.rows import Rows
 from trackside_schemas.run import RunInfo
@@ -34,7 +36,7 @@ _CHECK_EVERY_S = 0.19  # the rules that are at risk, if there are any
 _AGAIN_IN_S = 0.09  # when the unsettled samples already hold a breach, or the test's start
 _THOROUGH_EVERY_S = 0.59  # every rule and sensor; also at once before anything is called
 _LISTEN_BACK_S = 1.3  # as a faint tone takes a while to be sure of
-_GLANCE_BACK_S = 0.45  # between thorough checks
+_GLANCE_BACK_S = 0.3  # from the horizon, between thorough checks
 _OVERDUE_S = 1.5
 
 
@@ -52,6 +54,7 @@ class LiveCheck:
         self._called: set[str] = set()
         self._wait_s = _CHECK_EVERY_S
         self._checked_s = self._listened_s = self._thorough_s = -np.inf
+        self._searched_s = -np.inf  # how far the data has been searched for holes and dead sensors
 
     @property
     def interval_s(self) -> float:
@@ -64,6 +67,7 @@ class LiveCheck:
 
     def read(self, batches: Iterable[pa.RecordBatch]) -> list[Violation]:
         """As `advance`, from the wire's batches. Raises a TracksideError if they do not fit together."""
+        self._tape.trim()
         with np.errstate(all="ignore"):
             for rows in map(Rows.of, batches):
                 self._tape.add(rows)
@@ -72,6 +76,8 @@ class LiveCheck:
             if not self._tape:
                 return []
             now_s = max(self._tape.ends_s.values())
+            if not 0 <= now_s - self._tape.began_s <= MAX_RUN_SECONDS:
+                raise WireError(f"the run's times do not lie within the limit, {MAX_RUN_SECONDS} s")
             self.elapsed_s = max(self.elapsed_s, now_s - self._tape.began_s)
             found = [] if self.phase == "run_out" else self._check_if_due(now_s)
         self._called |= {violation.code for violation in found}
@@ -80,7 +86,7 @@ class LiveCheck:
     def _check_if_due(self, now_s: float) -> list[Violation]:
         if now_s - self._checked_s < self._wait_s:
             return []
-        hole_unseen = self._tape.hole_s > self._thorough_s - _UNSETTLED_S
+        hole_unseen = self._tape.hole_s > self._searched_s
         thorough = hole_unseen or now_s - self._thorough_s >= _THOROUGH_EVERY_S
         at_risk = [rule for rule in self._watch.at_risk(now_s) if rule.code not in self._called]
         if not (thorough or at_risk):
@@ -89,11 +95,16 @@ class LiveCheck:
         if not thorough and not self._check(now_s, at_risk, thorough=False):
             return []
         self._thorough_s = now_s
-        return self._check(now_s, self._scenario.rules, thorough=True)
+        found = self._check(now_s, self._scenario.rules, thorough=True)
+        self._searched_s = self._horizon_s(now_s)
+        return found
+
+    def _horizon_s(self, now_s: float) -> float:
+        return max(min(self._tape.ends_s.values()), now_s - _OVERDUE_S) - _UNSETTLED_S
 
     def _check(self, now_s: float, rules: Sequence[Rule], *, thorough: bool) -> list[Violation]:
         hear = partial(self._hear, now_s=now_s, thorough=thorough)
-        horizon_s = max(min(self._tape.ends_s.values()), now_s - _OVERDUE_S) - _UNSETTLED_S
+        horizon_s = self._horizon_s(now_s)
         trial = Trial(Unfinished(self._info, self._tape), self._scenario, hear, horizon_s, self._settled)
         try:
             if (start_s := trial.when(START)) is None:
@@ -107,7 +118,8 @@ class LiveCheck:
         until_s = min(horizon_s, np.inf if end_s is None else end_s)
         violations = list(self._breaches(trial, rules, start_s, until_s))
         if thorough:
-            problems = self._data_problems(trial, max(start_s, until_s - 1.0), until_s)
+            since_s = min(until_s - 1.0, self._searched_s - 2 * FLAT_LINE_S)
+            problems = self._data_problems(trial, max(start_s, since_s), until_s)
             violations += [Violation("data_error", problem) for problem in problems]
         found: dict[str, Violation] = {}
         # Without its sensors nobody knows when the test ended, and the driver's braking would be blamed.
@@ -124,7 +136,7 @@ class LiveCheck:
         if any(kind in self._onsets for kind in self._scenario.alerts):
             return self._onsets
         if not thorough:  # a glance may miss an alert's first pulse, so what it finds is not kept
-            return listen(trial, now_s - _GLANCE_BACK_S, self._onsets)
+            return listen(trial, self._horizon_s(now_s) - _GLANCE_BACK_S, self._onsets)
         self._onsets = listen(trial, min(self._listened_s, now_s - _LISTEN_BACK_S), self._onsets)
         self._listened_s = now_s
         return self._onsets

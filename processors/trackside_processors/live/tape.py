@@ -9,7 +9,6 @@ import numpy as np
 
 from trackside_processors.choices import LONGEST_HOLE_S
 from trackside_schemas.batches import WavePiece, join_waves
-from trackside_schemas.channels import CHANNELS
 from trackside_schemas.recording import Recording, Signal, Trace
 from trackside_schemas.rows import Rows
 
@@ -27,19 +26,29 @@ class Tape(Mapping[str, Signal]):
         self.hole_s = -math.inf  # the end of the last batch in which a trace may have had a hole
         self.waves: dict[str, deque[WavePiece]] = {}
         self._batches: deque[tuple[float, Rows]] = deque()  # each with the time of its last sample
-        self._added = 0
-        self._traces: dict[
-            str, tuple[Trace, int]
-        ] = {}  # each with the number of batches that it has taken in
+        self._added, self._kept_from_s = 0, -math.inf
+        self._traces: dict[str, tuple[Trace, int]] = {}  # each with how many batches it has taken in
         self._made: dict[str, Signal] = {}
 
     def add(self, rows: Rows) -> None:
         self._made.clear()
         for name, piece in rows.waves:
-            if name in CHANNELS:
-                self._add_wave(name, piece)
+            self._add_wave(name, piece)
         if rows.layout.channels:
             self._add_traces(rows)
+
+    def trim(self) -> None:
+        """Lets go of the old. Call between checks only, so that no burst of batches goes unseen."""
+        self._made.clear()
+        self._kept_from_s = max(self.ends_s.values(), default=-math.inf) - MOTION_KEPT_S
+        for name, end_s in self.ends_s.items():
+            if held := self.waves.get(name):
+                while len(held) > 1 and held[1][0] < end_s - WAVES_KEPT_S:
+                    held.popleft()
+            elif end_s < self._kept_from_s:
+                self._trace(name)  # it has stopped, and its last samples are about to go
+        while self._batches and self._batches[0][0] < self._kept_from_s:
+            self._batches.popleft()
 
     def __getitem__(self, name: str) -> Signal:
         """Raises InputError if a waveform's pieces do not fit together."""
@@ -57,7 +66,7 @@ class Tape(Mapping[str, Signal]):
         starts_s, ends_s = (rows.time[edge].tolist() for edge in (rows.layout.firsts, rows.layout.lasts))
         longest_step_s, end_s = (rows.time[1:] - rows.time[:-1]).max(initial=0), max(ends_s)
         for name, start_s, last_s in zip(rows.layout.channels, starts_s, ends_s, strict=True):
-            if name in CHANNELS:
+            if name:
                 if (before_s := self.ends_s.get(name)) is None:
                     self.began_s = min(self.began_s, start_s)
                 elif start_s - before_s > longest_step_s:
@@ -65,17 +74,12 @@ class Tape(Mapping[str, Signal]):
                 self.ends_s[name] = last_s
         if longest_step_s > LONGEST_HOLE_S or not math.isfinite(rows.values.sum()):
             self.hole_s = end_s
-        while self._batches and self._batches[0][0] < end_s - MOTION_KEPT_S:
-            self._batches.popleft()
         self._batches.append((end_s, rows))
         self._added += 1
 
     def _add_wave(self, name: str, piece: WavePiece) -> None:
         start_s, rate_hz, samples = piece
-        held = self.waves.setdefault(name, deque())
-        while held and held[0][0] + len(held[0][2]) / held[0][1] < start_s - WAVES_KEPT_S:
-            held.popleft()
-        held.append(piece)
+        self.waves.setdefault(name, deque()).append(piece)
         self.began_s, self.ends_s[name] = min(self.began_s, start_s), start_s + (len(samples) - 1) / rate_hz
 
     def _trace(self, name: str) -> Trace:
@@ -86,11 +90,9 @@ class Tape(Mapping[str, Signal]):
         parts = [(rows, part) for rows in new for part in rows.layout.slices.get(name, ())]
         time = np.concatenate([old.time, *(rows.time[part] for rows, part in parts)])
         values = np.concatenate([old.values, *(rows.values[part] for rows, part in parts)])
-        if not len(time):  # it stopped long ago
-            raise KeyError(name)
         # Samples that do not follow on start the trace afresh.
         first = (time[1:] <= time[:-1]).nonzero()[0].max(initial=-1) + 1
-        first += time[first:].searchsorted(self.ends_s[name] - MOTION_KEPT_S)
+        first += time[first:].searchsorted(min(self._kept_from_s, self.ends_s[name] - MOTION_KEPT_S))
         trace = Trace(time[first:], values[first:])
         self._traces[name] = trace, self._added
         return trace

@@ -3,6 +3,7 @@
 from itertools import chain, zip_longest
 from types import SimpleNamespace
 
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +15,8 @@ from trackside_processors.evaluate import evaluate
 from trackside_processors.stream.bookmark import Bookmark
 from trackside_processors.stream.transport import Cursor
 from trackside_processors.stream.windows import RunWindows
+from trackside_schemas import wire
+from trackside_schemas.batches import BATCH_SCHEMA
 from trackside_schemas.events import Alert, DeadLetter, RigStatus
 from trackside_schemas.limits import MAX_OPEN_RUNS_PER_RIG
 from trackside_schemas.recording import Recording
@@ -165,6 +168,27 @@ def test_a_rig_that_falls_silent_in_mid_run_is_called_once():
     bench = Bench().read(messages(RUNS[0], live=True)[:8]).wait(20)
     assert [alert.kind for alert in bench.of(Alert)] == ["rig_silent"]
     assert bench.of(RigStatus)[-1].phase == "silent"
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"channel": "light", "wave": [1.0, 2.0], "start_s": float("inf"), "rate_hz": 100.0},
+        {"channel": "light", "wave": [1.0, 2.0], "start_s": 0.0, "rate_hz": 1e-320},
+        {"channel": "range", "time": [0.0, float("inf")], "values": [1.0, 2.0]},
+        {"channel": "range", "time": [float("nan")], "values": [1.0]},
+    ],
+)
+def test_absurd_times_end_the_live_checks_and_not_the_worker(row):
+    take = wire.Take(RUNS[0].info.id, "absurd-times")
+    batch = pa.RecordBatch.from_pylist([row], BATCH_SCHEMA).serialize().to_pybytes()
+    sent = [
+        wire.start_message(take, RUNS[0].info),
+        wire.batch_message(take, 0, [batch]),
+        wire.end_message(take, 1),
+    ]
+    (verdict,) = Bench().read(sent).of(Verdict)
+    assert {violation.code for violation in verdict.violations} == {"data_error"}
 
 
 def test_the_cursor_fetches_skipped_messages_again_but_accepts_a_gap_in_the_log():
