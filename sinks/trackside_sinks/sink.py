@@ -76,9 +76,8 @@ class Sink:
                 while (left_s := deadline - time.monotonic()) > 0:
                     for message in take(consumer, left_s, most=50):
                         self._read(message, staging)
-                self._settle(
-                    staging, sender, consumer, commit=stop.is_set() or time.monotonic() > self._commit_at
-                )
+                due = stop.is_set() or time.monotonic() > self._commit_at
+                self._settle(staging, sender, consumer, commit=due)
                 if reachable:
                     beat()
         finally:

@@ -1,6 +1,7 @@
-"""Takes on their way into the store. Their messages wait on disk, so offsets can be committed at once."""
+"""Takes on their way into the store. Their messages wait on disk, so that no open run holds back a commit."""
 
 import logging
+import os
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -53,6 +54,7 @@ class Staging:
         self._folder = store.path / "sink" / "staging"
         self._open: dict[wire.Take, _Staged] = {}
         self._writers: dict[wire.Take, JournalWriter] = {}
+        self._unsynced: set[wire.Take] = set()
         make_folder(self._folder)
         for path in self._folder.glob("*.take"):
             if time.time() - path.stat().st_mtime > _KEEP_UNFINISHED_S or not self._resume(path):
@@ -75,11 +77,12 @@ class Staging:
             return  # past every limit even allowing for repeats; the worker says so in a dead letter
         if take not in self._writers:
             if len(self._writers) >= _MOST_OPEN_FILES:
-                self._sync()
+                self._writers.popitem()[1].close()
             self._writers[take] = JournalWriter(staged.path, keep=staged.size)
         self._writers[take].append(b"M", msgspec.msgpack.encode((headers, value)))
         staged.size = self._writers[take].size
         staged.note(message.body)
+        self._unsynced.add(take)
 
     def store_whole(self) -> list[wire.Take]:
         """Stores the samples of the takes that have become whole, durably, and returns those takes."""
@@ -105,12 +108,14 @@ class Staging:
         return whole
 
     def _sync(self) -> None:
-        for writer in self._writers.values():
-            writer.sync()
-            writer.close()
-        if self._writers:
+        while self._writers:
+            self._writers.popitem()[1].close()
+        for take in self._unsynced & self._open.keys():
+            with self._open[take].path.open("r+b") as journal:
+                os.fsync(journal.fileno())
+        if self._unsynced:
             sync_folder(self._folder)
-        self._writers.clear()
+        self._unsynced.clear()
 
     def _resume(self, path: Path) -> bool:
         staged, take = _Staged(path), None

@@ -1,5 +1,7 @@
 """The sink's staging area, on real files."""
 
+from itertools import chain
+
 import psutil
 
 from tests.support.messages import messages, simulated
@@ -39,6 +41,17 @@ def test_a_power_cut_between_commits_loses_nothing(tmp_path):
     stage(successor, sent[5:])
     assert len(successor.store_whole()) == 1
     assert store.recording(evaluate(RUN)).data_hash == RUN.data_hash
+
+
+def test_more_rigs_than_open_files_are_all_stored(tmp_path, monkeypatch):
+    monkeypatch.setattr("trackside_sinks.staging._MOST_OPEN_FILES", 2)
+    store, runs = Store(tmp_path, create=True), [simulated(rig=name) for name in "abcd"]
+    staging, sent = Staging(store, idle_s=30), list(chain(*zip(*map(messages, runs), strict=True)))
+    stage(staging, sent[:30])
+    staging.settle()
+    stage(staging, sent[30:])
+    assert len(staging.settle()) == 4
+    assert [store.recording(evaluate(run)).data_hash for run in runs] == [run.data_hash for run in runs]
 
 
 def test_a_flood_of_takes_between_commits_does_not_use_up_the_open_files(tmp_path):
