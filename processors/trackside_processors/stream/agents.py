@@ -8,6 +8,7 @@ import asyncio
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Iterator
 from typing import Any, cast
 
@@ -42,7 +43,7 @@ class Worker:
         self._cursors: dict[TP, Cursor] = {}
         self._announced: dict[TP, int] = {}  # how far each partition of verdicts has had its consequences
         self._committed: dict[TP, Bookmark] = {}
-        self._outbox: list[Event] = []
+        self._outbox: deque[Event] = deque()
         self._unconfirmed: list[asyncio.Future[Any]] = []
         self._sending = asyncio.Lock()
         self._generation = 0
@@ -90,7 +91,8 @@ class Worker:
                 if starting.done():
                     starting.result()
                 self._outbox += self._windows.tick()
-                await self._commit()
+                if not self._app.crashed:
+                    await self._commit()
                 self._telemetry.open_runs.set(sum(not window.answered for window in self._windows))
                 if self._consumer.in_touch and not self._app.rebalancing:
                     beat()
@@ -148,12 +150,12 @@ class Worker:
 
     async def _send(self) -> None:
         async with self._sending:
-            events, self._outbox = self._outbox, []
-            for event in events:
-                self._telemetry.count(event)
+            while self._outbox:
+                event = self._outbox[0]  # it stays if sending fails, so that nothing is committed past it
                 topic, key = self._bus.topics.of(type(event)), event.rig.encode()
                 sent = await self._app.producer.send(topic, key, encode_event(event), None, None, None)
                 self._unconfirmed.append(asyncio.ensure_future(sent))
+                self._telemetry.count(self._outbox.popleft())
 
     async def _send_news(self) -> bool:
         """Sends, and says so, unless there are only statuses: the next tick sends those in one request."""
