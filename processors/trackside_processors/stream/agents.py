@@ -221,7 +221,7 @@ def _app(bus: Bus) -> App:
         consumer_max_fetch_size=2**20,
         consumer_metadata_max_age_ms=30_000,
         producer_request_timeout=30,
-        stream_buffer_maxsize=4,  # each is a whole fetch
+        stream_buffer_maxsize=1,  # a whole fetch, of up to a megabyte a partition
         stream_wait_empty=False,  # or shutdown and rebalances wait for the open runs
         stream_recovery_delay=0,
         table_standby_replicas=0,

@@ -98,6 +98,9 @@ class Consumer(driver.Consumer):
             record, None, tp=tp, generation_id=self.app.consumer_generation_id,
         )  # fmt: skip
 
+    def on_buffer_full(self, tp: TP) -> None:
+        """Faust would pause this one partition. A full queue holds up all fetching, which is enough."""
+
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust's watchdog takes a quiet track, and commits that it did not make, for a fault."""
 
