@@ -16,6 +16,7 @@ from benchmarks.standard import SECONDS, standard_run
 from trackside_processors.evaluate import evaluate
 from trackside_schemas.recording import Recording
 
+Job = Callable[[], object]
 SCENARIOS = ("fcw-stopped", "fcw-decelerating", "cib-slower-45-20", "cib-decelerating-35", "ldw-solid-left")
 _BAND_PASS = signal.ellip(5, 3, 60, [1900, 2100], "bandpass", fs=48_000, output="sos")
 
@@ -24,40 +25,48 @@ def measure(quick: bool = False) -> list[Row]:
     rounds, rows = 5 if quick else 60, []
     for scenario in SCENARIOS:
         run = standard_run(scenario)
-        bare = partial(signal.sosfiltfilt, _BAND_PASS, run.signals["microphone"].values)
-        ours, theirs = _medians(rounds, partial(_judge, run), bare)
+        ours, theirs = _medians(rounds, partial(_fresh, run), partial(_bare, run))
         result = f"{ours / theirs:.2f} times ({ours * 1e3:.1f} ms against {theirs * 1e3:.1f} ms)"
         rows.append(
             (f"Judging {scenario}, against sosfiltfilt alone", result, "0.5 times", ours <= theirs / 2)
         )
     usual, long = (
-        partial(_judge, standard_run(SCENARIOS[0], seconds)) for seconds in (SECONDS, 10 * SECONDS)
+        partial(_fresh, standard_run(SCENARIOS[0], seconds)) for seconds in (SECONDS, 10 * SECONDS)
     )
     long_s, usual_s = _medians(rounds // 3, long, usual)
-    for what, ratio in (("time", long_s / usual_s), ("memory", _peak(long) / _peak(usual))):
+    for what, ratio in (("time", long_s / usual_s), ("memory", _peak(long()) / _peak(usual()))):
         rows.append((f"Ten times the run length: {what}", f"{ratio:.1f} times", "12 times", ratio <= 12))
-    command = [sys.executable, "-m", "trackside", "--help"]
-    (help_s,) = _medians(rounds // 3, partial(subprocess.run, command, check=True, capture_output=True))
+    (help_s,) = _medians(rounds // 3, _help)
     return [*rows, ("trackside --help", f"{help_s:.2f} s", "0.3 s", help_s < 0.3)]
 
 
-def _judge(run: Recording) -> None:
-    """With new objects, so that nothing is remembered of the last time, such as the hash."""
-    evaluate(Recording(run.info, {name: replace(one) for name, one in run.signals.items()}))
+def _fresh(run: Recording) -> Job:
+    """Judges new objects, so that nothing is remembered of the last time, such as the hash."""
+    return partial(evaluate, Recording(run.info, {name: replace(one) for name, one in run.signals.items()}))
 
 
-def _medians(rounds: int, *jobs: Callable[[], object]) -> list[float]:
-    """The jobs take turns, so that they meet the same machine."""
-    times: list[list[float]] = [[] for _ in jobs]
+def _bare(run: Recording) -> Job:
+    return partial(signal.sosfiltfilt, _BAND_PASS, run.signals["microphone"].values)
+
+
+def _help() -> Job:
+    return partial(
+        subprocess.run, [sys.executable, "-m", "trackside", "--help"], check=True, capture_output=True
+    )
+
+
+def _medians(rounds: int, *makers: Callable[[], Job]) -> list[float]:
+    """Times the jobs that are made. They take turns, so that they meet the same machine."""
+    times: list[list[float]] = [[] for _ in makers]
     for _ in range(rounds + 1):
-        for job, taken in zip(jobs, times, strict=True):
-            began = time.perf_counter()
+        for make, taken in zip(makers, times, strict=True):
+            job, began = make(), time.perf_counter()
             job()
             taken.append(time.perf_counter() - began)
     return [statistics.median(taken[1:]) for taken in times]
 
 
-def _peak(job: Callable[[], object]) -> int:
+def _peak(job: Job) -> int:
     tracemalloc.start()
     job()
     peak = tracemalloc.get_traced_memory()[1]

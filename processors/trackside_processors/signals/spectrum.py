@@ -72,10 +72,12 @@ class Spectrogram:
         peak = (shifted(0) > shifted(-1)) & (shifted(0) >= shifted(1))
         peak &= shifted(0) > 3 * np.maximum(shifted(-_LOBE), shifted(_LOBE))
         frame, column = np.divmod(np.flatnonzero(peak), max(last - first, 1))  # quicker than `nonzero`
-        at, offsets = first + column, np.arange(_LOBE, _LOBE + flank)
-        beside = np.abs(at[:, None] + np.concatenate((-offsets, offsets)))
+        offsets = np.arange(_LOBE, _LOBE + flank)
+        beside = np.abs(np.arange(first, last)[:, None] + np.concatenate((-offsets, offsets)))
         beside = np.where(beside > top, np.maximum(2 * top - beside - 2 * _LOBE, 0), beside)
-        prominence = self.power[frame, at] / np.sort(self.power[frame[:, None], beside], axis=1)[:, flank]
+        at, flanks = first + column, self.power.take(beside[column] + (frame * (top + 1))[:, None])
+        flanks.sort(axis=1)
+        prominence = self.power[frame, at] / flanks[:, flank]
         clear = prominence > _PROMINENCE
         frame, at, prominence = frame[clear], at[clear], prominence[clear]
         below, centre, above = (
