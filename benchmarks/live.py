@@ -107,7 +107,9 @@ def measure(quick: bool = False) -> list[Row]:
                 whole_rig = threads.submit(day.drive_spooled, runs_a_rig)
                 keys, spooled = day.drive("rig", 40, runs_a_rig), whole_rig.result()
             sink.kill()
-            day.drive("more", 40, more, speed=8)
+            with Meter(worker) as rush:
+                day.drive("more", 40, more, speed=8)
+                time.sleep(4)  # the worker gives back what a backlog took
             with Meter(worker) as last:
                 day.drive("last", 40, 2)
         finally:
@@ -140,6 +142,7 @@ def measure(quick: bool = False) -> list[Row]:
             "within 10%",
             last_mb < min(1.1 * mb, 500),
         ),
+        ("Its peak in between, at 8 times the pace", f"{rush.peak_mb:.0f} MB", "500 MB", rush.peak_mb < 500),
         ("Ten times the rigs: CPU", f"{10 * cpu / few_cpu:.1f} times", "12 times", cpu <= 1.2 * few_cpu),
         ("Ten times the rigs: memory", f"{growth:.1f} times", "12 times", growth <= 12),
     ]

@@ -12,6 +12,7 @@ from confluent_kafka import Consumer, TopicPartition
 from tests.support.figures import strike
 from tests.support.messages import messages, produce, simulated
 from tests.support.pipeline import Pipeline, until
+from trackside.simulation import simulate
 from trackside_processors.evaluate import evaluate
 from trackside_schemas import wire
 from trackside_schemas.events import Alert, DeadLetter, Receipt, Standing
@@ -161,6 +162,16 @@ def test_workers_and_the_sink_may_die_in_mid_run(bootstrap, tmp_path):
         assert not pipeline.events(Alert, rig="rig-1", kind="invalid_run")
         if bootstrap:  # the embedded broker keeps no note with an offset, and leaves a tail to the ledger
             assert not pipeline.events(Verdict, rig="rig-1", revision=PARTIAL)
+
+
+def test_a_backlog_of_many_fetches_is_judged_to_its_last_message(bootstrap, tmp_path):
+    runs = [simulate("ldw-solid-left", rig=f"rig-{n % 6}", run=n, seed=n) for n in range(18)]
+    with Pipeline(tmp_path, bootstrap, workers=0, sink=False) as pipeline:
+        for run in runs:
+            produce(pipeline.bus, messages(run, 0.1))
+        pipeline.start("worker")
+        until(lambda: len(pipeline.events(Verdict)) >= len(runs))
+        assert sorted(pipeline.events(Verdict), key=lambda one: one.run) == list(map(evaluate, runs))
 
 
 @pytest.mark.kafka

@@ -18,6 +18,7 @@ from faust.types import TP
 from prometheus_client import CollectorRegistry
 
 from trackside_processors.stream.bookmark import Bookmark
+from trackside_processors.stream.memory import Trimmer
 from trackside_processors.stream.notices import Record, dead_letter
 from trackside_processors.stream.sessions import History, Sessions
 from trackside_processors.stream.telemetry import Telemetry
@@ -39,7 +40,7 @@ class Worker:
     def __init__(self, bus: Bus, run_timeout_s: float, history: History, registry: CollectorRegistry) -> None:
         self._bus = bus
         self._windows, self._sessions = RunWindows(run_timeout_s), Sessions(history)
-        self._telemetry = Telemetry(registry)
+        self._telemetry, self._trimmer = Telemetry(registry), Trimmer()
         self._cursors: dict[TP, Cursor] = {}
         self._announced: dict[TP, int] = {}  # how far each partition of verdicts has had its consequences
         self._committed: dict[TP, Bookmark] = {}
@@ -61,7 +62,10 @@ class Worker:
             generation, current = self._generation, list[int]()
             async for fetched, records in self._unread(fetch):
                 self._outbox += self._verdicts(records)
-                current += [fetched.tp.partition] if fetched.behind <= _LIVE_WITHIN else []
+                if fetched.behind <= _LIVE_WITHIN:
+                    current.append(fetched.tp.partition)
+                if fetched.behind + len(records) > _LIVE_WITHIN:
+                    self._trimmer.note_backlog()
             if await self._send_news() and current:
                 await self._confirm(_HEAD_START_S)
             for partition in current if generation == self._generation else ():
@@ -91,6 +95,7 @@ class Worker:
                 if starting.done():
                     starting.result()
                 self._outbox += self._windows.tick()
+                self._trimmer.tick()
                 if not self._app.crashed:
                     await self._commit()
                 self._telemetry.open_runs.set(sum(not window.answered for window in self._windows))
