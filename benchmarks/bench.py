@@ -3,6 +3,8 @@
 import sys
 import tempfile
 import threading
+import time
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -66,6 +68,7 @@ class Meter:
         self.cpu_s = 0.0
         # Shares of the machine. A virtual machine's host takes the stolen share, and every latency with it.
         self.busy, self.stolen = list[float](), list[float]()
+        self._sampled_at: list[float] = []
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -76,10 +79,15 @@ class Meter:
         self._thread.join()
         self.cpu_s = usage(self._child)[0] - self._began_cpu_s
 
+    def stolen_at(self, moment: float) -> float:
+        """The host's share of the second that holds this `time.time()`."""
+        return self.stolen[min(bisect(self._sampled_at, moment), len(self.stolen) - 1)]
+
     def _sample(self) -> None:
         psutil.cpu_times_percent()
         while not self._done.wait(1):
             shares = psutil.cpu_times_percent()
+            self._sampled_at.append(time.time())
             self.stolen.append(getattr(shares, "steal", 0.0) / 100)
             self.busy.append(1 - (shares.idle + getattr(shares, "iowait", 0.0)) / 100 - self.stolen[-1])
             self.peak_mb = max(self.peak_mb, usage(self._child)[1])

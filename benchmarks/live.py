@@ -123,6 +123,8 @@ def measure(quick: bool = False) -> list[Row]:
     ]
     cpu, few_cpu = full.cpu_s / (len(keys + spooled) * SECONDS), few.cpu_s / (len(few_keys) * SECONDS)
     mb, last_mb, growth = full.peak_mb, last.peak_mb, full.peak_mb / few.peak_mb
+    slowest = sorted(keys, key=lambda key: day.ended[key] - day.judged[key])[:5]
+    then = ", ".join(f"{full.stolen_at(day.judged[key]):.0%}" for key in slowest)
     machine = f"{np.mean(full.busy):.0%} busy; its host took {np.mean(full.stolen):.0%}"
     return [
         _latency("From a run's end to its verdict", verdict_ms, 150),
@@ -134,6 +136,7 @@ def measure(quick: bool = False) -> list[Row]:
             True,
         ),
         ("The machine meanwhile", f"{machine}, and {max(full.stolen):.0%} in the worst second", "", True),
+        ("The host's share at the five slowest verdicts", then, "", True),
         ("The worker's CPU at 40 rigs", f"{cpu * 40:.0%} of a core, so {1 / cpu:.0f} rigs a core", "", True),
         ("The worker's memory at 40 rigs", f"{mb:.0f} MB", "500 MB", mb < 500),
         (
