@@ -8,8 +8,7 @@ import asyncio
 import logging
 import threading
 import time
-from collections import deque
-from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Iterator
+from collections.abc import AsyncIterable, AsyncIterator, Awaitable, Callable, Iterable, Iterator
 from typing import Any, cast
 
 import faust
@@ -20,13 +19,14 @@ from prometheus_client import CollectorRegistry
 from trackside_processors.stream.bookmark import Bookmark
 from trackside_processors.stream.memory import Trimmer
 from trackside_processors.stream.notices import Record, dead_letter
+from trackside_processors.stream.outbox import Outbox
 from trackside_processors.stream.sessions import History, Sessions
 from trackside_processors.stream.telemetry import Telemetry
 from trackside_processors.stream.transport import App, AsFetched, Consumer, Cursor, Fetched
 from trackside_processors.stream.windows import RunWindows
 from trackside_schemas.bus import Bus
 from trackside_schemas.errors import BusError, WireError
-from trackside_schemas.events import DeadLetter, Event, RigStatus, Strike, decode_event, encode_event
+from trackside_schemas.events import DeadLetter, Event, Strike, decode_event, encode_event
 from trackside_schemas.ledger import Entry
 from trackside_schemas.verdict import Verdict
 
@@ -44,9 +44,7 @@ class Worker:
         self._cursors: dict[TP, Cursor] = {}
         self._announced: dict[TP, int] = {}  # how far each partition of verdicts has had its consequences
         self._committed: dict[TP, Bookmark] = {}
-        self._outbox: deque[Event] = deque()
-        self._unconfirmed: list[asyncio.Future[Any]] = []
-        self._sending = asyncio.Lock()
+        self._outbox = Outbox(self._produce)
         self._generation = 0
         self._app = _app(bus)
         for name, agent in (
@@ -61,16 +59,16 @@ class Worker:
         async for fetch in fetches:
             generation, current = self._generation, list[int]()
             async for fetched, records in self._unread(fetch):
-                self._outbox += self._verdicts(records)
+                self._outbox.add(self._verdicts(records))
                 if fetched.behind <= _LIVE_WITHIN:
                     current.append(fetched.tp.partition)
                 if fetched.behind + len(records) > _LIVE_WITHIN:
                     self._trimmer.note_backlog()
-            if await self._send_news() and current:
-                await self._confirm(_HEAD_START_S)
+            if await self._outbox.send_news() and current:
+                await self._outbox.confirm(_HEAD_START_S)
             for partition in current if generation == self._generation else ():
-                self._outbox += self._windows.look(partition)
-            await self._send_news()
+                self._outbox.add(self._windows.look(partition))
+            await self._outbox.send_news()
 
     async def keep_standings(self, fetches: AsyncIterable[list[Fetched]]) -> None:
         async for fetch in fetches:
@@ -82,9 +80,9 @@ class Worker:
                         await self._sessions.open(entry)
                     if generation != self._generation:
                         break
-                    self._outbox += self._consequences(entry, record.offset >= self._announced[fetched.tp])
+                    self._outbox.add(self._consequences(entry, record.offset >= self._announced[fetched.tp]))
                     self._announced[fetched.tp] = max(self._announced[fetched.tp], record.offset + 1)
-            await self._send()
+            await self._outbox.send()
 
     async def run(self, stop: threading.Event, beat: Callable[[], None]) -> None:
         """Returns after `stop`. Raises BusError if Faust gives up; a new worker then carries on."""
@@ -94,7 +92,7 @@ class Worker:
                 await asyncio.sleep(_TICK_S)
                 if starting.done():
                     starting.result()
-                self._outbox += self._windows.tick()
+                self._outbox.add(self._windows.tick())
                 self._trimmer.tick()
                 if not self._app.crashed:
                     await self._commit()
@@ -153,38 +151,19 @@ class Worker:
             self._announced[tp] = bookmark.offset
             self._cursors[tp] = Cursor(0)
 
-    async def _send(self) -> None:
-        async with self._sending:
-            while self._outbox:
-                event = self._outbox[0]  # it stays if sending fails, so that nothing is committed past it
-                topic, key = self._bus.topics.of(type(event)), event.rig.encode()
-                sent = await self._app.producer.send(topic, key, encode_event(event), None, None, None)
-                self._unconfirmed.append(asyncio.ensure_future(sent))
-                self._telemetry.count(self._outbox.popleft())
-
-    async def _send_news(self) -> bool:
-        """Sends, and says so, unless there are only statuses: the next tick sends those in one request."""
-        if news := any(not isinstance(event, RigStatus) for event in self._outbox):
-            await self._send()
-        return news
-
-    async def _confirm(self, timeout_s: float) -> bool:
-        """Whether the broker confirms every event sent so far, in time. Raises if it refuses one."""
-        if not (waiting := list(self._unconfirmed)):
-            return True
-        done, pending = await asyncio.wait(waiting, timeout=timeout_s)
-        for sent in done:
-            sent.result()
-        self._unconfirmed = [sent for sent in self._unconfirmed if sent not in done]
-        return not pending
+    async def _produce(self, event: Event) -> Awaitable[Any]:
+        topic, key = self._bus.topics.of(type(event)), event.rig.encode()
+        sent = await self._app.producer.send(topic, key, encode_event(event), None, None, None)
+        self._telemetry.count(event)
+        return sent
 
     async def _commit(self) -> None:
         """Commits what had been read on entry, once the broker has confirmed every event that it caused."""
         generation, samples = self._generation, self._bus.topics.samples
         bookmarks = {TP(samples, partition): one for partition, one in self._windows.bookmarks().items()}
         bookmarks |= {tp: Bookmark(offset, offset) for tp, offset in self._announced.items()}
-        await self._send()
-        if not await self._confirm(_TICK_S):
+        await self._outbox.send()
+        if not await self._outbox.confirm(_TICK_S):
             return
         moved = {tp: one for tp, one in bookmarks.items() if one != self._committed.get(tp)}
         if moved and generation == self._generation and await self._consumer.commit_bookmarks(moved):
